@@ -1,0 +1,41 @@
+title: Maintenance Off Plan
+author: the Maintenance Off Plan contributors
+copyright: "2026"
+
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, lib, tests, benchmarks, README.md]
+
+execute:
+  execute_notebooks: inline  # the only mode in which {eval} works
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+bibtex_bibfiles: [book/reference/references.bib]
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx_exercise]
+  local_extensions:
+    ledger: book/_ext
+    offline_maths: book/_ext
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_eval_name_regex: ".+"  # lets {eval} take an f-string
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    mathjax_path: mathjax/tex-chtml.js
+    mathjax3_config:
+      options: {enableMenu: false}  # the menu's speech option fetches from a CDN
+    html_static_path: [book/_static]
+    html_css_files: [offplan.css]
+    html_theme_options:
+      navbar_persistent: []  # or the search bar appears twice
+      use_download_button: false
+      use_fullscreen_button: false

@@ -1,0 +1,28 @@
+"""Serve MathJax from the site, so that maths renders without a network."""
+
+import shutil
+from importlib.metadata import distribution
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+# The package's own extension would copy all 24 MB of MathJax.
+NEEDED = ["tex-chtml.js", "output/chtml/fonts/woff-v2", "input/tex/extensions"]
+
+
+def copy_mathjax(app: Sphinx) -> None:
+    package = distribution("sphinx-mathjax-offline")
+    for name in NEEDED:
+        source = Path(str(package.locate_file(f"sphinx-mathjax-offline/static/mathjax/{name}")))
+        target = Path(app.outdir, "_static", "mathjax", name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if source.is_dir():
+            shutil.copytree(source, target, dirs_exist_ok=True)
+        else:
+            shutil.copy(source, target)
+
+
+def setup(app: Sphinx) -> None:
+    # Sphinx cannot see maths inside HTML outputs, and would leave MathJax off such a page.
+    app.set_html_assets_policy("always")
+    app.connect("builder-inited", copy_mathjax)

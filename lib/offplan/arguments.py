@@ -1,0 +1,79 @@
+"""Checks on what a caller passes. Every error names the argument."""
+
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from offplan.numerics import Array
+
+Check = Callable[[str, Any], Array]
+
+
+def numbers(name: str, value: Any) -> Array:
+    """`value` as an array of floats, none of them NaN."""
+    try:
+        given = np.asarray(value)
+        is_real = given.dtype.kind in "iuf" or (
+            given.dtype.kind == "O" and all(isinstance(item, Real) for item in given.flat)
+        )
+    except ValueError:
+        is_real = False
+    if not is_real:
+        raise TypeError(f"{name} must be a number or an array of numbers, not {value!r}")
+    array = given.astype(float)
+    if np.isnan(array).any():
+        raise ValueError(f"{name} must not be NaN")
+    return array
+
+
+def _within(rule: str, test: Callable[[Array], Any]) -> Check:
+    def check(name: str, value: Any) -> Array:
+        array = numbers(name, value)
+        allowed = test(array)
+        if not allowed.all():
+            raise ValueError(f"{name} must be {rule}, not {array[~allowed].flat[0]:g}")
+        return array
+
+    return check
+
+
+positive = _within("positive and finite", lambda x: (x > 0) & (x < np.inf))
+non_negative = _within("finite and not negative", lambda x: (x >= 0) & (x < np.inf))
+positive_or_infinite = _within("positive", lambda x: x > 0)
+zero_to_infinite = _within("zero or more", lambda x: x >= 0)
+probability = _within("between 0 and 1 (write 40% as 0.4)", lambda x: (x >= 0) & (x <= 1))
+
+
+def single(name: str, value: Any, check: Check) -> float:
+    array = check(name, value)
+    if array.ndim:
+        raise TypeError(f"{name} must be a single number, not an array")
+    return float(array)
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    number = int(value) if isinstance(value, Integral) else single(name, value, numbers)
+    if isinstance(value, bool) or not least <= number <= most or number != int(number):
+        raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+    return int(number)
+
+
+def settle(instance: object, **checks: Check) -> None:
+    """Replace the named fields of a frozen dataclass with their checked values."""
+    for name, check in checks.items():
+        object.__setattr__(instance, name, single(name, getattr(instance, name), check))
+
+
+def broadcast(**arrays: Array) -> tuple[Array, ...]:
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+
+
+def plain(result: Any) -> Any:
+    """A float for a single number, and an array otherwise."""
+    return float(result) if np.ndim(result) == 0 else result

@@ -1,0 +1,1 @@
+"""One module a policy: its SymPy formula, its cost and its optimum."""

@@ -1,0 +1,23 @@
+"""The one route from a SymPy expression to numbers."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+
+class Formula:
+    """An expression, called with a number or an array for each of its named ingredients."""
+
+    def __init__(self, expression: sp.Expr, **ingredients: sp.Expr) -> None:
+        self.expression = expression
+        self._ingredients = ingredients
+
+    @cached_property
+    def _function(self) -> Callable[..., Any]:
+        named = {part: sp.Symbol(name) for name, part in self._ingredients.items()}
+        return sp.lambdify(list(named.values()), self.expression.xreplace(named), "numpy")
+
+    def __call__(self, **values: Any) -> Any:
+        return self._function(**values)

@@ -1,0 +1,25 @@
+"""What only the book's pages need: checks, verdicts, printed tables and the figure style."""
+
+from offplan.reproduce.checks import agrees, claim, close, falling, identity, rising
+from offplan.reproduce.figures import panels, show
+from offplan.reproduce.minimum import minimum
+from offplan.reproduce.tables import compare, table
+from offplan.reproduce.verdicts import Paper
+from offplan.simulation.estimate import average, ratio
+
+__all__ = [
+    "Paper",
+    "agrees",
+    "average",
+    "claim",
+    "close",
+    "compare",
+    "falling",
+    "identity",
+    "minimum",
+    "panels",
+    "ratio",
+    "rising",
+    "show",
+    "table",
+]

@@ -1,0 +1,79 @@
+"""One style for every figure. Lines differ in dash as well as colour, so they survive grey."""
+
+import base64
+import io
+from html import escape
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.figure import Figure
+
+from offplan.reproduce.markup import inline, publish
+
+_COLOURS = ["#0b5fa5", "#c8500a", "#11805b", "#9a4b9c", "#7a6a00", "#444444"]
+_DASHES = ["-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1.5, 1, 1.5, 1, 1.5))]
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=_COLOURS, linestyle=_DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "grid.color": "#e4e4e4",
+    "font.size": 10,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "lines.linewidth": 1.7,
+    "svg.hashsalt": "offplan",
+}
+
+
+def panels(
+    columns: int = 1,
+    rows: int = 1,
+    *,
+    x: str,
+    y: str,
+    height: float = 3.3,
+    sharex: bool = True,
+    sharey: bool = True,
+) -> tuple[Figure, Any]:
+    """A figure as wide as the page, and its one set of axes or a flat array of them."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(7.6 if columns > 1 else 6.2, height), layout="constrained")
+    grid = figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False)
+    for axes in grid[-1]:
+        axes.set_xlabel(x)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(y)
+    return figure, grid[0, 0] if grid.size == 1 else np.ravel(grid)
+
+
+def show(figure: Figure, caption: str, *, alt: str) -> None:
+    """Show a figure with one legend for all its panels. `alt` says what it shows, in words."""
+    if not alt.strip():
+        raise ValueError("alt must say what the figure shows")
+    if not figure.legends and not any(axes.get_legend() for axes in figure.axes):
+        _add_legend(figure)
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    publish(
+        f'<figure class="offplan-figure"><div tabindex="0"><img alt="{escape(alt)}" '
+        f'src="{source}"></div><figcaption>{inline(caption)}</figcaption></figure>',
+        alt,
+    )
+
+
+def _add_legend(figure: Figure) -> None:
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    if entries:
+        widest = max(len(label.replace("$", "")) for label in entries)
+        columns = min(len(entries), max(1, int(figure.get_figwidth() * 13) // (widest + 8)))
+        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)

@@ -1,0 +1,89 @@
+"""Tables for the reader, and their comparison with a paper's at the printed precision."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from offplan.reproduce.checks import report
+from offplan.reproduce.markup import inline, publish
+
+Row = Mapping[str, Any]
+
+
+def table(
+    caption: str, columns: Mapping[str, Iterable[Any]], formats: str | Sequence[str | None] = ".4g"
+) -> None:
+    """Show columns under their keys. `formats` applies to floats: one for all, or one a column."""
+
+    def cell(value: Any, style: str | None) -> str:
+        text = format(value, style or "g") if isinstance(value, float) else str(value)
+        return f"<td>{inline(text)}</td>"
+
+    styles = [formats] * len(columns) if isinstance(formats, str) else formats
+    body = [
+        "".join(cell(value, style) for value, style in zip(row, styles, strict=True))
+        for row in zip(*columns.values(), strict=True)
+    ]
+    _publish_table(caption, list(columns), body)
+
+
+def compare(
+    caption: str,
+    printed: Sequence[Row],
+    computed: Sequence[Row],
+    *,
+    differ: Mapping[str, Iterable[str]] | None = None,
+    headings: Mapping[str, str] | None = None,
+) -> None:
+    """Show a printed table against ours, and check that exactly the cells in `differ` differ.
+
+    The columns of `computed` are compared, except where the print is blank. The other printed
+    columns name the row: `differ={"cost": ["4 P1"]}` is the cost in the row that starts 4, P1.
+    """
+    if len(printed) != len(computed):
+        raise AssertionError(f"{len(printed)} rows are printed and {len(computed)} computed")
+    compared = {column for row in computed for column in row}
+    found, body, cells = set(), [], 0
+    for theirs, ours in zip(printed, computed, strict=True):
+        name = " ".join(text for column, text in theirs.items() if column not in compared and text)
+        html = ""
+        for column, text in theirs.items():
+            if column not in compared or not text:
+                html += f"<td>{inline(text)}</td>"
+                continue
+            cells += 1
+            rounded = as_printed(ours[column], text)
+            if Decimal(rounded) == Decimal(text):
+                html += f"<td>{text}</td>"
+            else:
+                found.add((column, name))
+                html += f'<td class="differs">{text}<br><strong>≠&nbsp;{rounded}</strong></td>'
+        body.append(html)
+
+    key = " Under a printed value that differs stands ours, marked ≠." if found else ""
+    _publish_table(caption + key, [(headings or {}).get(name, name) for name in printed[0]], body)
+    listed = {(column, name) for column, names in (differ or {}).items() for name in names}
+    surprises = [
+        f"{problem}: " + "; ".join(f"{column} in row {name!r}" for column, name in sorted(where))
+        for problem, where in [("not listed", found - listed), ("not different", listed - found)]
+        if where
+    ]
+    if surprises or not cells:
+        raise AssertionError(". ".join(["the differing cells are not those listed", *surprises]))
+    statement = f"{cells - len(found)} of {cells} cells agree to the printed digits"
+    report(statement, True, "differing table" if found else "equal table")
+
+
+def as_printed(value: float, text: str) -> str:
+    """`value` with as many decimals as `text` has."""
+    return f"{value:z.{len(text.partition('.')[2])}f}"
+
+
+def _publish_table(caption: str, headings: Sequence[str], rows: Sequence[str]) -> None:
+    head = "".join(f'<th scope="col">{inline(heading)}</th>' for heading in headings)
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    publish(
+        f'<p class="offplan-caption">{inline(caption)}</p><div class="offplan-table" tabindex="0">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>",
+        caption,
+    )

@@ -1,0 +1,1 @@
+"""The physical processes, event by event. They share no cost code with the policies."""
