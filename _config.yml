@@ -20,6 +20,7 @@ sphinx:
   extra_extensions: [sphinx_exercise]
   local_extensions:
     ledger: book/_ext
+    no_thebe: book/_ext
     offline_maths: book/_ext
   config:
     nb_execution_raise_on_error: true
@@ -36,6 +37,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [offplan.css]
     html_theme_options:
+      logo: {text: Maintenance Off Plan}
       navbar_persistent: []  # or the search bar appears twice
       use_download_button: false
       use_fullscreen_button: false

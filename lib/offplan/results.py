@@ -22,7 +22,7 @@ class Status(StrEnum):
 class Optimum:
     """The best plan, its cost, and what kind of best it is.
 
-    When `status` is `not_attained`, `cost` is an infimum and `plan` the limit that approaches it.
+    When `status` is `not_attained`, `cost` is an infimum and `plan` is at or near its limit.
     """
 
     plan: dict[str, Any]

@@ -104,7 +104,8 @@ def test_when_no_plan_pays(kind, time, setting):
 @either_policy
 def test_free_replacements_have_no_best_time(kind, time):
     best = make(kind, planned=0).optimize()
-    assert (best.status, best.plan) == ("not_attained", {time: 0})
+    assert best.status == "not_attained"
+    assert 0 < best.plan[time] < 1e-9
     assert best.cost == pytest.approx(0, abs=1e-15)
 
 

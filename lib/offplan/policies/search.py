@@ -75,8 +75,7 @@ def best_time(
     slopes = slope(grid)
     found = [result(time, Status.OPTIMAL) for time in upward_roots(slope, grid, slopes)]
     if slopes[0] >= 0:
-        start = result(float(grid[0]), Status.AT_BOUND)
-        found.append(start if lower > 0 else Optimum({name: 0.0}, start.cost, Status.NOT_ATTAINED))
+        found.append(result(float(grid[0]), Status.AT_BOUND if lower > 0 else Status.NOT_ATTAINED))
 
     last = result(upper, Status.AT_BOUND)
     # A cost that is still rising at the end of the grid has been lower before.

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from html import escape
 from typing import Any
 
@@ -75,5 +76,6 @@ def _add_legend(figure: Figure) -> None:
             entries.setdefault(label, handle)
     if entries:
         widest = max(len(label.replace("$", "")) for label in entries)
-        columns = min(len(entries), max(1, int(figure.get_figwidth() * 13) // (widest + 8)))
+        fit = max(1, int(figure.get_figwidth() * 15) // (widest + 8))
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / fit))
         figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
