@@ -22,6 +22,7 @@ sphinx:
     ledger: book/_ext
     no_thebe: book/_ext
     offline_maths: book/_ext
+    run_pages: book/_ext
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

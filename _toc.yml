@@ -18,6 +18,14 @@ parts:
           - file: book/defaulting/reproduction
           - file: book/defaulting/recursion
           - file: book/defaulting/practice
+      - file: book/unavailability/index
+        sections:
+          - file: book/unavailability/derivation
+          - file: book/unavailability/wear
+          - file: book/unavailability/reproduction
+          - file: book/unavailability/inspection
+          - file: book/unavailability/basins
+          - file: book/unavailability/practice
   - caption: Reference
     chapters:
       - file: book/reference/ledger

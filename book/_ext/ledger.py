@@ -152,8 +152,9 @@ def fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
         node.replace_self(nodes.raw("", html, format="html"))
 
 
-def setup(app: Sphinx) -> None:
+def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("ledger", Gathered)
     app.add_directive("errata", Gathered)
     app.connect("env-updated", gather)
     app.connect("doctree-resolved", fill)
+    return {"parallel_read_safe": True}

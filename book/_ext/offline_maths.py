@@ -22,7 +22,8 @@ def copy_mathjax(app: Sphinx) -> None:
             shutil.copy(source, target)
 
 
-def setup(app: Sphinx) -> None:
+def setup(app: Sphinx) -> dict[str, bool]:
     # Sphinx cannot see maths inside HTML outputs, and would leave MathJax off such a page.
     app.set_html_assets_policy("always")
     app.connect("builder-inited", copy_mathjax)
+    return {"parallel_read_safe": True}

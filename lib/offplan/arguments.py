@@ -74,6 +74,12 @@ def broadcast(**arrays: Array) -> tuple[Array, ...]:
         raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
 
 
+def one_plan(names: list[str], arrays: tuple[Array, ...]) -> dict[str, float]:
+    if arrays[0].ndim:
+        raise TypeError(f"{', '.join(names)} must be single numbers to be simulated, not arrays")
+    return dict(zip(names, map(float, arrays), strict=True))
+
+
 def plain(result: Any) -> Any:
     """A float for a single number, and an array otherwise."""
     return float(result) if np.ndim(result) == 0 else result

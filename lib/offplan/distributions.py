@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from offplan.numerics import Function
+from offplan.numerics import Array, Function
+from offplan.numerics.piecewise import approximate
+from offplan.numerics.quadrature import gauss
 
 _FROZEN = ("pdf", "logpdf", "cdf", "sf", "logsf", "ppf", "isf")
 _NEW_STYLE = ("pdf", "logpdf", "cdf", "ccdf", "logccdf", "icdf", "iccdf")
@@ -31,16 +33,31 @@ class Distribution:
         given = [*map(str, source.args), *(f"{key}={value}" for key, value in source.kwds.items())]
         return f"{source.dist.name}({', '.join(given)})"
 
+    def rule(self, edges: Array) -> tuple[Array, Array]:
+        """Nodes and probabilities that integrate against the law between `edges`, a panel a row.
 
-def continuous(name: str, source: Any, otherwise: str) -> Distribution:
+        Panels are halved until the law is smooth on each. Each then gets exactly its own
+        probability, so an infinite density at an end does no harm.
+        """
+        span = edges[-1] - edges[0]
+        edges = approximate(self.cdf, edges, error=1e-12, area=1e-14 * span).edges
+        nodes, weights = gauss(edges[:-1], edges[1:])
+        weights = weights * np.clip(np.nan_to_num(self.pdf(nodes)), 1e-200, 1e200)
+        probabilities = np.diff(self.cdf(edges)) / weights.sum(axis=1)
+        return nodes, weights * probabilities[:, None]
+
+
+def continuous(name: str, source: Any, otherwise: str = "") -> Distribution:
     """Wrap one continuous SciPy distribution; `otherwise` says what else `name` may be."""
+    if isinstance(source, Distribution):
+        return source
     if getattr(source, "numargs", 0):
         raise TypeError(f"{name} needs its parameters, as in scipy.stats.gamma(2, scale=5)")
     methods = _NEW_STYLE if hasattr(source, "ccdf") else _FROZEN
     is_discrete = any("Discrete" in kind.__name__ for kind in type(source).__mro__)
     if is_discrete or not all(hasattr(source, method) for method in methods):
         raise TypeError(
-            f"{name} must be {otherwise} or a continuous SciPy distribution, not {source!r}"
+            f"{name} must be {otherwise}a continuous SciPy distribution, not {source!r}"
         )
     lower, upper = source.support()
     if np.ndim(lower) or np.ndim(upper):

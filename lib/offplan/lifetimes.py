@@ -218,11 +218,12 @@ class SciPyLifetime(Lifetime):
         return ages
 
     def _restricted_mean(self, t: Array) -> Array:
-        edges = self._survival_panels.edges
-        start = edges[np.searchsorted(edges, t, side="right") - 1]
-        x, weights = gauss(start, np.minimum(t, edges[-1]))
-        before = np.where(start > 0, self._area_under_survival(start), 0)
-        return np.where(t < np.inf, before + (weights * self.law.sf(x)).sum(axis=-1), self.mean)
+        area = np.where(t < np.inf, self._area_under_survival(t), self.mean)
+        # The series is right to a fraction of its panel, which is too coarse for a tiny t.
+        if (tiny := t < 1e-3 * self._survival_panels.edges[1]).any():
+            x, weights = gauss(0, t[tiny])
+            area[tiny] = (weights * self.law.sf(x)).sum(axis=-1)
+        return area
 
     @cached_property
     def _area_under_survival(self) -> Piecewise:
@@ -232,7 +233,7 @@ class SciPyLifetime(Lifetime):
 def as_lifetime(life: Any) -> Lifetime:
     if isinstance(life, Lifetime):
         return life
-    law = continuous("life", life, otherwise="offplan.Weibull")
+    law = continuous("life", life, otherwise="offplan.Weibull or ")
     if law.lower < 0:
         raise ValueError(
             f"life can be negative (its support starts at {law.lower:g}): truncate it, as in "

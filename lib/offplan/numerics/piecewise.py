@@ -62,3 +62,12 @@ def approximate(function: Function, edges: Array, error: float, area: float) -> 
     lefts = np.concatenate(starts)
     order = np.argsort(lefts)
     return Piecewise(np.append(lefts[order], edges[-1]), np.hstack(accepted)[:, order])
+
+
+def nodes_of(edges: Array) -> Array:
+    """The points at which `interpolate` needs a function's values, a panel a column."""
+    return edges[:-1] + np.diff(edges) * NODES[:, None]
+
+
+def interpolate(edges: Array, values: Array) -> Piecewise:
+    return Piecewise(edges, _VALUES_TO_SERIES @ values)

@@ -16,3 +16,11 @@ def gauss(lower: ArrayLike, upper: ArrayLike, order: int = 16) -> tuple[Array, A
     start = np.asarray(lower, dtype=float)[..., None]
     half = (np.asarray(upper, dtype=float)[..., None] - start) / 2
     return start + half * (nodes + 1), half * weights
+
+
+@cache
+def tanh_sinh(step: float) -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1) that crowd both ends. Reversed, the nodes are 1 − nodes."""
+    t = step * np.arange(-int(3.1 / step), int(3.1 / step) + 1)
+    nodes = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
+    return nodes, step * np.pi * np.cosh(t) * nodes * nodes[::-1]

@@ -21,6 +21,11 @@ class Range(NamedTuple):
     def is_fixed(self) -> bool:
         return self.lower == self.upper
 
+    def within(self, floor: float, ceiling: float) -> "Range":
+        """The part to search: an open lower end stops at `floor`, and the upper at `ceiling`."""
+        lower = self.lower or min(floor, self.upper)
+        return Range(lower, max(lower, min(self.upper, ceiling)))
+
 
 def ranges(bounds: Bounds | None, **fixed: Any) -> list[Range]:
     """The range of each plan variable: its fixed value, its bounds, or zero to infinity."""

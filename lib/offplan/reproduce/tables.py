@@ -34,18 +34,23 @@ def compare(
     *,
     differ: Mapping[str, Iterable[str]] | None = None,
     headings: Mapping[str, str] | None = None,
+    named_by: Sequence[str] | None = None,
+    beside: Mapping[str, Sequence[str]] | None = None,
 ) -> None:
     """Show a printed table against ours, and check that exactly the cells in `differ` differ.
 
     The columns of `computed` are compared, except where the print is blank. The other printed
-    columns name the row: `differ={"cost": ["4 P1"]}` is the cost in the row that starts 4, P1.
+    columns, or those in `named_by`, name the row: `differ={"cost": ["4 P1"]}` is the cost in the
+    row that starts 4, P1. `beside` holds further columns of text, which are only shown.
     """
     if len(printed) != len(computed):
         raise AssertionError(f"{len(printed)} rows are printed and {len(computed)} computed")
     compared = {column for row in computed for column in row}
     found, body, cells = set(), [], 0
-    for theirs, ours in zip(printed, computed, strict=True):
-        name = " ".join(text for column, text in theirs.items() if column not in compared and text)
+    naming = named_by or [column for column in printed[0] if column not in compared]
+    beside = beside or {}
+    for theirs, ours, *extras in zip(printed, computed, *beside.values(), strict=True):
+        name = " ".join(theirs[column] for column in naming if theirs[column])
         html = ""
         for column, text in theirs.items():
             if column not in compared or not text:
@@ -58,10 +63,11 @@ def compare(
             else:
                 found.add((column, name))
                 html += f'<td class="differs">{text}<br><strong>≠&nbsp;{rounded}</strong></td>'
-        body.append(html)
+        body.append(html + "".join(f"<td>{inline(text)}</td>" for text in extras))
 
     key = " Under a printed value that differs stands ours, marked ≠." if found else ""
-    _publish_table(caption + key, [(headings or {}).get(name, name) for name in printed[0]], body)
+    titles = [(headings or {}).get(name, name) for name in printed[0]]
+    _publish_table(caption + key, [*titles, *beside], body)
     listed = {(column, name) for column, names in (differ or {}).items() for name in names}
     surprises = [
         f"{problem}: " + "; ".join(f"{column} in row {name!r}" for column, name in sorted(where))

@@ -1,0 +1,22 @@
+"""Run the pages side by side, one to a core, and over encrypted sockets where Jupyter can."""
+
+import os
+
+from jupyter_client.manager import KernelManager
+from sphinx.application import Sphinx
+
+MOST_AT_ONCE = 4
+
+
+def vouch_for_numbering(app: Sphinx) -> None:
+    # It acts only after every page is read, but does not say so, which would force a serial run.
+    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    # Jupyter Book 1 has no option for either.
+    app.parallel = min(os.cpu_count() or 1, MOST_AT_ONCE)
+    KernelManager.transport_encryption.default_value = "auto"
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    app.connect("builder-inited", vouch_for_numbering)
+    return {"parallel_read_safe": True}
