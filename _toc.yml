@@ -26,6 +26,31 @@ parts:
           - file: book/unavailability/inspection
           - file: book/unavailability/basins
           - file: book/unavailability/practice
+      - file: book/pm_models/index
+        sections:
+          - file: book/pm_models/catalogue
+          - file: book/pm_models/derivation
+          - file: book/pm_models/theorems
+          - file: book/pm_models/costs
+          - file: book/pm_models/reproduction
+          - file: book/pm_models/practice
+      - file: book/unpunctual/index
+        sections:
+          - file: book/unpunctual/derivation
+          - file: book/unpunctual/propositions
+          - file: book/unpunctual/theorems
+          - file: book/unpunctual/reproduction
+          - file: book/unpunctual/calendar
+          - file: book/unpunctual/finite
+          - file: book/unpunctual/practice
+      - file: book/warranty/index
+        sections:
+          - file: book/warranty/derivation
+          - file: book/warranty/closed-forms
+          - file: book/warranty/propositions
+          - file: book/warranty/reproduction
+          - file: book/warranty/observations
+          - file: book/warranty/practice
   - caption: Reference
     chapters:
       - file: book/reference/ledger

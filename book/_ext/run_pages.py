@@ -8,9 +8,10 @@ from sphinx.application import Sphinx
 MOST_AT_ONCE = 4
 
 
-def vouch_for_numbering(app: Sphinx) -> None:
-    # It acts only after every page is read, but does not say so, which would force a serial run.
-    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
+def vouch_for_extensions(app: Sphinx) -> None:
+    # Neither keeps anything while a page is read, but their silence would force a serial run.
+    for name in ("sphinx_multitoc_numbering", "sphinx_jupyterbook_latex"):
+        app.extensions[name].parallel_read_safe = True
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -18,5 +19,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.parallel = min(os.cpu_count() or 1, MOST_AT_ONCE)
     KernelManager.transport_encryption.default_value = "auto"
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    app.connect("builder-inited", vouch_for_numbering)
+    app.connect("builder-inited", vouch_for_extensions)
     return {"parallel_read_safe": True}

@@ -60,6 +60,17 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     return int(number)
 
 
+def counts(name: str, value: Any, least: int, most: int, or_infinite: bool = False) -> Array:
+    """An array of whole numbers, held as floats."""
+    array = numbers(name, value)
+    allowed = (array >= least) & (array <= most) & (array == np.floor(array))
+    if not (allowed := allowed | (or_infinite & (array == np.inf))).all():
+        raise ValueError(
+            f"{name} must be a whole number from {least} to {most:,}, not {array[~allowed][0]:g}"
+        )
+    return array
+
+
 def settle(instance: object, **checks: Check) -> None:
     """Replace the named fields of a frozen dataclass with their checked values."""
     for name, check in checks.items():

@@ -13,8 +13,10 @@ from offplan import arguments
 from offplan.distributions import Distribution, continuous
 from offplan.numerics import Array, Function
 from offplan.numerics.piecewise import Piecewise, ResolutionError, approximate
-from offplan.numerics.quadrature import gauss
+from offplan.numerics.quadrature import tanh_sinh
 from offplan.numerics.renewal import RenewalSolver
+
+_LAGUERRE = special.roots_laguerre(12)
 
 
 class Lifetime(ABC):
@@ -190,7 +192,9 @@ class SciPyLifetime(Lifetime):
         return self.law.lower, self.law.upper
 
     def _survival(self, t: Array) -> Array:
-        return self.law.sf(t)
+        # Some of SciPy's survival functions lose digits at early ages, where the other keeps them.
+        failed = self.law.cdf(t)
+        return np.where(failed < 0.5, 1 - failed, self.law.sf(t))
 
     def _cdf(self, t: Array) -> Array:
         return self.law.cdf(t)
@@ -200,13 +204,35 @@ class SciPyLifetime(Lifetime):
 
     @np.errstate(all="ignore")
     def _hazard(self, t: Array) -> Array:
-        log_survival = self.law.logsf(t)
-        return np.where(log_survival > -np.inf, np.exp(self.law.logpdf(t) - log_survival), np.inf)
+        log_survival = -self._cumulative_hazard(t)
+        hazard = np.where(log_survival > -np.inf, np.exp(self.law.logpdf(t) - log_survival), np.inf)
+        # Far out, the two logarithms are too large for their difference to keep any digits.
+        if (far := (log_survival < -1e4) & (hazard < np.inf)).any():
+            step = 1e-5 * np.minimum(t[far], self.law.upper - t[far])
+            drop = self._log_survival(t[far] - step) - self._log_survival(t[far] + step)
+            hazard[far] = drop / (2 * step)
+        return hazard
 
     @np.errstate(divide="ignore")
     def _cumulative_hazard(self, t: Array) -> Array:
         failed = self.law.cdf(t)
-        return np.where(failed < 0.5, -np.log1p(-failed), -self.law.logsf(t))
+        return np.where(failed < 0.5, -np.log1p(-failed), -self._log_survival(t))
+
+    @np.errstate(all="ignore")
+    def _log_survival(self, t: Array) -> Array:
+        """Where SciPy's survival underflows, the density is integrated from t in logarithms."""
+        log_survival = np.array(self.law.logsf(t))
+        if (lost := ~(log_survival > -600) & (t < self.law.upper)).any():
+            ages, logpdf = t[lost, None], self.law.logpdf
+            decay = (logpdf(ages * (1 - 1e-6)) - logpdf(ages)) / (1e-6 * ages)
+            x, weights = _LAGUERRE
+            excess = np.clip(logpdf(ages + x / decay) - logpdf(ages) + x, -50, 50)
+            excess = np.where(logpdf(ages) < -1e9, 0, excess)
+            found = (logpdf(ages) - np.log(decay))[:, 0] + np.log(np.exp(excess) @ weights)
+            known = log_survival[lost]
+            trusted = (known < -750) & (known > -np.inf) | ~np.isfinite(found)
+            log_survival[lost] = np.where(trusted, np.fmin(known, -600), found)
+        return log_survival
 
     def _age_at(self, cumulative_hazard: Array) -> Array:
         hazard = np.asarray(cumulative_hazard)
@@ -220,9 +246,9 @@ class SciPyLifetime(Lifetime):
     def _restricted_mean(self, t: Array) -> Array:
         area = np.where(t < np.inf, self._area_under_survival(t), self.mean)
         # The series is right to a fraction of its panel, which is too coarse for a tiny t.
-        if (tiny := t < 1e-3 * self._survival_panels.edges[1]).any():
-            x, weights = gauss(0, t[tiny])
-            area[tiny] = (weights * self.law.sf(x)).sum(axis=-1)
+        if (tiny := t < 1e-4 * self._median).any():
+            x, weights = tanh_sinh(1 / 6)
+            area[tiny] = t[tiny] * (1 - self._cdf(t[tiny, None] * x) @ weights)
         return area
 
     @cached_property

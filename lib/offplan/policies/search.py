@@ -11,6 +11,7 @@ from offplan.numerics.roots import upward_roots
 from offplan.results import Optimum, Status
 
 Bounds = Mapping[str, tuple[float, float]]
+MAX_VISITS = 10_000
 
 
 class Range(NamedTuple):
@@ -48,6 +49,19 @@ def _range(name: str, fixed: Any, pair: Any) -> Range:
     if ends.shape != (2,) or ends[0] > ends[1]:
         raise ValueError(f"bounds[{name!r}] must be (lower, upper), lower first, not {pair!r}")
     return Range(*ends.tolist())
+
+
+def count_range(name: str, given: Range, least: int, most: float = np.inf) -> Range:
+    """The whole numbers of `given` that lie from `least` to `most`."""
+    if given.is_fixed:
+        arguments.counts(name, given.lower, least, int(min(most, MAX_VISITS)))
+    lower, upper = max(np.ceil(given.lower), least), min(np.floor(given.upper), most)
+    if lower > min(upper, MAX_VISITS):
+        highest = min(most, MAX_VISITS)
+        raise ValueError(
+            f"bounds[{name!r}] must hold a whole number from {least} to {highest:,.0f}"
+        )
+    return Range(float(lower), float(upper))
 
 
 def best_time(

@@ -3,13 +3,14 @@
 from offplan.reproduce.checks import agrees, claim, close, falling, identity, rising
 from offplan.reproduce.figures import panels, show
 from offplan.reproduce.minimum import minimum
-from offplan.reproduce.tables import compare, table
+from offplan.reproduce.tables import as_printed, compare, table
 from offplan.reproduce.verdicts import Paper
 from offplan.simulation.estimate import average, ratio
 
 __all__ = [
     "Paper",
     "agrees",
+    "as_printed",
     "average",
     "claim",
     "close",

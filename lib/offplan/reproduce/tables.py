@@ -32,7 +32,7 @@ def compare(
     printed: Sequence[Row],
     computed: Sequence[Row],
     *,
-    differ: Mapping[str, Iterable[str]] | None = None,
+    differ: Mapping[str, Iterable[str] | Mapping[str, str]] | None = None,
     headings: Mapping[str, str] | None = None,
     named_by: Sequence[str] | None = None,
     beside: Mapping[str, Sequence[str]] | None = None,
@@ -41,7 +41,8 @@ def compare(
 
     The columns of `computed` are compared, except where the print is blank. The other printed
     columns, or those in `named_by`, name the row: `differ={"cost": ["4 P1"]}` is the cost in the
-    row that starts 4, P1. `beside` holds further columns of text, which are only shown.
+    row that starts 4, P1, and `{"4": "P1 P2"}` names two rows.
+    `beside` holds further columns of text, which are only shown.
     """
     if len(printed) != len(computed):
         raise AssertionError(f"{len(printed)} rows are printed and {len(computed)} computed")
@@ -68,7 +69,7 @@ def compare(
     key = " Under a printed value that differs stands ours, marked ≠." if found else ""
     titles = [(headings or {}).get(name, name) for name in printed[0]]
     _publish_table(caption + key, [*titles, *beside], body)
-    listed = {(column, name) for column, names in (differ or {}).items() for name in names}
+    listed = {(column, name) for column, names in (differ or {}).items() for name in _spelt(names)}
     surprises = [
         f"{problem}: " + "; ".join(f"{column} in row {name!r}" for column, name in sorted(where))
         for problem, where in [("not listed", found - listed), ("not different", listed - found)]
@@ -80,6 +81,12 @@ def compare(
     report(statement, True, "differing table" if found else "equal table")
 
 
+def _spelt(names: Iterable[str] | Mapping[str, str]) -> Iterable[str]:
+    if not isinstance(names, Mapping):
+        return names
+    return [f"{start} {end}" for start, ends in names.items() for end in ends.split()]
+
+
 def as_printed(value: float, text: str) -> str:
     """`value` with as many decimals as `text` has."""
     return f"{value:z.{len(text.partition('.')[2])}f}"
@@ -88,8 +95,9 @@ def as_printed(value: float, text: str) -> str:
 def _publish_table(caption: str, headings: Sequence[str], rows: Sequence[str]) -> None:
     head = "".join(f'<th scope="col">{inline(heading)}</th>' for heading in headings)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
+    style = "offplan-table long" if len(rows) > 20 else "offplan-table"
     publish(
-        f'<p class="offplan-caption">{inline(caption)}</p><div class="offplan-table" tabindex="0">'
+        f'<p class="offplan-caption">{inline(caption)}</p><div class="{style}" tabindex="0">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>",
         caption,
     )

@@ -1,0 +1,265 @@
+"""The best intervals for a `SequentialPM`, and their number.
+
+If the stages do not depend on the schedule, the whole plan follows from one root. If they do, the
+intervals are tuned for each number in turn. Either way the best finite plan is then set against
+PMs that go on for ever.
+"""
+
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from offplan.effects import Stage
+from offplan.hazards import FAR, ages_at_hazard, telling_ages, wears_out
+from offplan.numerics import Array, Function
+from offplan.policies.search import MAX_VISITS, Range
+from offplan.results import Optimum, Status
+
+if TYPE_CHECKING:
+    from offplan.policies.sequential import SequentialPM
+
+MAX_TUNED_PERIODS = 200
+_TIE = 1e-9
+
+
+class Found(NamedTuple):
+    intervals: Array
+    cost: float
+
+
+def search(policy: "SequentialPM", each: Range, number: Range) -> Optimum:
+    effects = policy.effect if isinstance(policy.effect, tuple) else [policy.effect]
+    by_root = all(effect._ignores_schedule for effect in effects)
+    least = int(number.lower)
+    limit = MAX_VISITS if by_root else MAX_TUNED_PERIODS
+    if least > limit:
+        raise ValueError(f"periods must be at most {limit:,} for this effect")
+    if policy.repair_cost == 0 and each.upper == np.inf:
+        plan = np.append(np.full(least - 1, each.lower), np.inf)
+        return Optimum({"intervals": plan}, 0.0, Status.NO_MAINTENANCE)
+
+    method = _by_root if by_root else _by_tuning
+    best, for_ever = method(
+        policy, each, least, int(min(number.upper, limit)), number.upper > limit
+    )
+    periods = best.intervals.size
+    if for_ever < best.cost * (1 + _TIE) and (periods > 16 or for_ever < best.cost * (1 - _TIE)):
+        return Optimum({"intervals": best.intervals}, for_ever, Status.NOT_ATTAINED)
+    if periods == limit < number.upper:
+        raise ValueError(f"periods: the best plan has over {limit:,}; limit them with bounds")
+
+    ends = [end for end in each if 0 < end < np.inf and not each.is_fixed]
+    on_a_bound = periods == number.upper or periods == least > 1
+    if best.intervals[-1] == np.inf:
+        status = Status.NO_MAINTENANCE if periods == least else Status.NOT_ATTAINED
+    elif np.isin(best.intervals, ends).any() or (on_a_bound and not number.is_fixed):
+        status = Status.AT_BOUND
+    else:
+        status = Status.OPTIMAL
+    return Optimum({"intervals": best.intervals}, policy.cost(best.intervals), status)
+
+
+def _by_root(
+    policy: "SequentialPM", each: Range, least: int, most: int, unlimited: bool
+) -> tuple[Found, float]:
+    """The best plan, and the rate of PMs for ever if their number is unlimited."""
+    for_ever, scale = np.inf, None
+    for reach in sorted({min(max(size, least), most) for size in (32, 256, 2048, MAX_VISITS)}):
+        stage = _usable(policy._stages(np.zeros(reach)), least)
+        best = _solve(policy, stage, each, least)
+        size = stage.factor.size
+        if size < reach or (best.intervals.size < size and _only_worsens(policy, stage)):
+            break
+        if unlimited and scale is None:
+            for_ever = _steady_rate(policy, _final_stage(policy), each)
+            scale = _solve(policy, Stage(*(part[:1] for part in stage)), each, 1).cost
+        if (
+            scale is not None
+            and best.intervals.size > 16
+            and abs(best.cost - for_ever) < 1e-7 * scale
+        ):
+            break
+    if unlimited and size < reach:
+        for_ever = _steady_rate(policy, Stage(*(part[-1:] for part in stage)), each)
+    return best, for_ever
+
+
+def _usable(stage: Stage, least: int) -> Stage:
+    """The stages up to the first whose coefficients are about to overflow."""
+    fits = np.append(np.max(stage, axis=0) < 1e120, False)
+    return Stage(*(part[: max(fits.argmin(), least)] for part in stage))
+
+
+def _only_worsens(policy: "SequentialPM", stage: Stage) -> bool:
+    """Whether each stage's hazard is sure to lie above the last, in the stages not yet seen too."""
+    if isinstance(policy.effect, tuple) or policy.effect._varies:
+        return False
+    return bool((np.diff(stage, axis=1) >= 0).all()) and wears_out(policy.life)
+
+
+def _final_stage(policy: "SequentialPM") -> Stage:
+    """The limit of the stages if they have one, and otherwise the last within reach."""
+    if not policy.effect._varies:
+        # A constant effect is an affine map, and squaring it 60 times applies it 2 ** 60 times.
+        a, alpha, beta, b = (float(part[1]) for part in policy._stages(np.zeros(2)))
+        for _ in range(60):
+            a, alpha, beta, b = a * a, alpha * alpha, beta + alpha * beta, a * b + b
+        if np.isfinite([a, alpha, beta, b]).all():
+            return Stage(*np.array([[a], [max(alpha, 1e-300)], [beta], [b]]))
+    return Stage(*(part[-1:] for part in _usable(policy._stages(np.zeros(MAX_VISITS)), 1)))
+
+
+@np.errstate(all="ignore")
+def _best_lengths(policy: "SequentialPM", stage: Stage, each: Range, rate: float) -> Array:
+    """For each stage, the length that gains most when time is worth `rate`."""
+    longest = min(each.upper, FAR * policy.life._median)
+    hazard = (rate / policy.repair_cost - stage.shift) / np.maximum(stage.factor, 1e-300)
+    options = [np.full_like(hazard, each.lower), np.full_like(hazard, longest)]
+    for age in ages_at_hazard(policy.life, hazard):
+        options.insert(
+            1, np.clip(np.nan_to_num((age - stage.age) / stage.pace), each.lower, longest)
+        )
+    gains = [rate / policy.repair_cost * t - policy._repairs(stage, t) for t in options]
+    return np.choose(np.argmax(gains, axis=0), options)
+
+
+@np.errstate(all="ignore")
+def _solve(policy: "SequentialPM", stage: Stage, each: Range, least: int) -> Found:
+    """Dinkelbach's iteration, which is Newton's method for the root, over every number at once."""
+    periods = np.arange(1, stage.factor.size + 1)
+    lengths = np.full(periods.size, np.clip(policy.life._median, *each))
+    lengths[1:] = each.lower
+    best = Found(lengths[:least], np.inf)
+    for _ in range(1000):
+        repairs = np.cumsum(policy._repairs(stage, lengths))
+        rates = np.nan_to_num(policy._rate(repairs, np.cumsum(lengths), periods), nan=np.inf)
+        number = least + int(rates[least - 1 :].argmin())
+        before = best.cost
+        if rates[number - 1] <= before * (1 + 1e-14):
+            best = Found(lengths[:number], float(rates[number - 1]))
+        if (
+            not best.cost < before * (1 - 1e-14)
+            or policy.repair_cost == 0 == each.lower - each.upper
+        ):
+            break
+        lengths = _best_lengths(policy, stage, each, best.cost)
+    return _or_endless(policy, best, each, least, policy._endless_rate(stage))
+
+
+def _or_endless(
+    policy: "SequentialPM", best: Found, each: Range, least: int, rates: Array
+) -> Found:
+    """`best`, unless it is as cheap to let one of the stages last for ever."""
+    number = least + int(rates[least - 1 :].argmin())
+    if each.upper < np.inf or rates[number - 1] > best.cost * (1 + _TIE):
+        return best
+    return Found(np.append(np.full(number - 1, each.lower), np.inf), float(rates[number - 1]))
+
+
+@np.errstate(all="ignore")
+def _steady_rate(policy: "SequentialPM", stage: Stage, each: Range) -> float:
+    """The best rate if every period is in the one given stage, and the replacement never comes."""
+    if each.upper == np.inf and (stage.factor[0] == 0 or stage.pace[0] <= 1e-300):
+        return (
+            float(policy.repair_cost * stage.hazard(policy._baseline, 0)[0])
+            if stage.factor[0]
+            else policy.repair_cost * float(stage.shift[0])
+        )
+
+    def rate(lengths: Array) -> Array:
+        return _per_period(policy, policy._repairs(stage, lengths), lengths)
+
+    return _lowest(policy, rate, each)
+
+
+def _per_period(policy: "SequentialPM", repairs: Array, lengths: Array) -> Array:
+    return policy._rate(FAR * repairs, FAR * lengths, FAR)
+
+
+def _lowest(policy: "SequentialPM", rate: Function, each: Range) -> float:
+    """The minimum of a rate over one length, on ever finer grids."""
+    grid = np.unique(np.clip(telling_ages(policy.life), *each))
+    for _ in range(5):
+        rates = np.nan_to_num(rate(grid), nan=np.inf)
+        at = int(rates.argmin())
+        grid = np.geomspace(grid[max(at - 1, 0)], grid[min(at + 1, grid.size - 1)], 101)
+    return float(rates[at])
+
+
+@np.errstate(all="ignore")
+def _by_tuning(
+    policy: "SequentialPM", each: Range, least: int, most: int, unlimited: bool
+) -> tuple[Found, float]:
+    grid = np.unique(np.clip(telling_ages(policy.life), *each))
+
+    @cache
+    def tuned(periods: int) -> Found:
+        equal = grid
+        for _ in range(2):
+            at = int(np.nan_to_num(policy._cost(np.tile(equal, (periods, 1))), nan=np.inf).argmin())
+            length = equal[at]
+            equal = np.geomspace(equal[max(at - 1, 0)], equal[min(at + 1, equal.size - 1)], 41)
+        return _tune(policy, np.full(periods, length), each)
+
+    def cheapest(numbers: list[int]) -> int:
+        lowest = min(tuned(n).cost for n in numbers)
+        return next(n for n in numbers if tuned(n).cost <= lowest * (1 + _TIE))
+
+    ladder = np.unique(np.geomspace(least, most, 12).round().astype(int)).tolist()
+    while True:
+        at = ladder.index(cheapest(ladder))
+        left, centre, right = (
+            ladder[max(at - 1, 0)],
+            ladder[at],
+            ladder[min(at + 1, len(ladder) - 1)],
+        )
+        if max(centre - left, right - centre) <= 1 or (unlimited and centre == most):
+            break
+        ladder = sorted({left, (left + centre) // 2, centre, (centre + right + 1) // 2, right})
+    rates = policy._endless_rate(policy._stages(np.full(most, each.lower)))
+    best = _or_endless(policy, tuned(centre), each, least, rates)
+    return best, _periodic_for_ever(policy, each, tuned(least).cost) if unlimited else np.inf
+
+
+def _tune(policy: "SequentialPM", start: Array, each: Range) -> Found:
+    unit, scale, step = start[0], float(policy._cost(start)), 1e-6
+    if each.is_fixed or not 0 < scale < np.inf:
+        return Found(start, scale)
+    moves = step * np.eye(start.size)
+
+    def cost_and_slope(point: Array) -> tuple[float, Array]:
+        here = point[:, None]
+        plans = np.hstack([here, here + moves, np.maximum(here - moves, 0)])
+        costs = np.nan_to_num(policy._cost(unit * plans) / scale, nan=1e6, posinf=1e6)
+        up, down = np.split(costs[1:], 2)
+        return start.size * costs[0], start.size * (up - down) / (step + np.minimum(point, step))
+
+    found = optimize.minimize(
+        cost_and_slope,
+        np.ones(start.size),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(each.lower / unit, each.upper / unit)] * start.size,
+        options={"ftol": 1e-14, "gtol": 1e-8, "maxiter": 60 if start.size > 50 else 500},
+    )
+    plan = np.clip(unit * found.x, *each)
+    for end in each:
+        plan[np.isclose(plan, end, rtol=1e-12, atol=0)] = end
+    return Found(plan, float(policy._cost(plan)))
+
+
+def _periodic_for_ever(policy: "SequentialPM", each: Range, scale: float) -> float:
+    """The rate to which equal intervals settle, or infinity if they do not settle."""
+
+    def at(period: int) -> float:
+        def rate(lengths: Array) -> Array:
+            stage = policy._stages(np.tile(lengths, (period, 1)))
+            last = Stage(*(part[-1] for part in stage))
+            return _per_period(policy, policy._repairs(last, lengths), lengths)
+
+        return _lowest(policy, rate, each)
+
+    earlier, later = at(1000), at(2000)
+    return later if abs(later - earlier) < 1e-6 * scale else np.inf
