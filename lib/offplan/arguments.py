@@ -1,5 +1,6 @@
 """Checks on what a caller passes. Every error names the argument."""
 
+import math
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from offplan.numerics import Array
 
 Check = Callable[[str, Any], Array]
+MAX_ENTRIES = 20_000_000
 
 
 def numbers(name: str, value: Any) -> Array:
@@ -28,8 +30,10 @@ def numbers(name: str, value: Any) -> Array:
     return array
 
 
-def _within(rule: str, test: Callable[[Array], Any]) -> Check:
+def _within(rule: str, test: Callable[[Any], Any]) -> Check:
     def check(name: str, value: Any) -> Array:
+        if type(value) in (int, float) and test(value):
+            return np.array(value, dtype=float)
         array = numbers(name, value)
         allowed = test(array)
         if not allowed.all():
@@ -77,12 +81,29 @@ def settle(instance: object, **checks: Check) -> None:
         object.__setattr__(instance, name, single(name, getattr(instance, name), check))
 
 
-def broadcast(**arrays: Array) -> tuple[Array, ...]:
+def settle_arrays(instance: object, **checks: Check) -> None:
+    """Like `settle`, for fields that may hold an array, which is then made read-only."""
+    for name, check in checks.items():
+        array = check(name, getattr(instance, name))
+        array.flags.writeable = False
+        object.__setattr__(instance, name, array if array.ndim else float(array))
+
+
+def common_shape(**values: Any) -> tuple[int, ...]:
+    shapes = {name: value.shape for name, value in values.items() if getattr(value, "ndim", 0)}
     try:
-        return tuple(np.broadcast_arrays(*arrays.values()))
+        shape = np.broadcast_shapes(*shapes.values()) if shapes else ()
     except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise ValueError(f"these shapes do not broadcast together: {shapes}") from None
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(f"these shapes do not broadcast together: {listed}") from None
+    if math.prod(shape) > MAX_ENTRIES:
+        raise ValueError(f"{', '.join(shapes)} broadcast to {shape}, over {MAX_ENTRIES:,} entries")
+    return shape
+
+
+def broadcast(**arrays: Array) -> tuple[Array, ...]:
+    common_shape(**arrays)
+    return tuple(np.broadcast_arrays(*arrays.values()))
 
 
 def one_plan(names: list[str], arrays: tuple[Array, ...]) -> dict[str, float]:

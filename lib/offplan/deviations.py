@@ -39,14 +39,37 @@ class Deviation:
     def mean(self) -> float:
         return float(self._fine.nodes @ self._fine.weights)
 
+    def checked(self, name: str, planned: Any) -> Array:
+        """`planned`, as times that are positive on average, and never negative."""
+        if self.is_punctual:
+            return arguments.positive_or_infinite(name, planned)
+        times = arguments.zero_to_infinite(name, planned)
+        if (times < -self.lower).any():
+            raise ValueError(
+                f"{name} must be at least {-self.lower:g}, the earliest deviation, or a visit "
+                "could come before the one it follows"
+            )
+        if (times + self.mean <= 0).any():
+            raise ValueError(f"{name} must be over {-self.mean:g}, or a cycle takes no time")
+        return times
+
+    @property
+    def shortest_plan(self) -> float:
+        return max(-self.lower, 0.0)
+
     def sample(self, size: int, generator: np.random.Generator) -> Array:
         if isinstance(self.given, Distribution):
             return self.given.ppf(generator.random(size))
+        if self.given.size == 1:
+            return np.full(size, self.lower)
         return generator.choice(self.given, size)
 
     @np.errstate(invalid="ignore")
-    def expect(self, function: Function, times: Array, sign: int = 1) -> Array:
-        """E[function(time + sign · Y)] for each time, where no sum is negative but by rounding."""
+    def expect(self, function: Function, times: Array, sign: int = 1, rough: bool = False) -> Array:
+        """E[function(time + sign · Y)] for each time, where no sum is negative but by rounding.
+
+        A `rough` answer, which is enough to steer a search, never resorts to the finest rule.
+        """
 
         def apply(rule: Rule, at: Array) -> Array:
             return rule.average(lambda y: function(np.maximum(at[:, None] + sign * y, 0)), at.size)
@@ -54,12 +77,13 @@ class Deviation:
         flat = np.ravel(times)
         result, undecided = np.empty(flat.size), np.arange(flat.size)
         for gauss, lobatto in self._pairs():
-            result[undecided] = value = apply(gauss, flat[undecided])
-            undecided = undecided[~_agree(value, apply(lobatto, flat[undecided]))]
-            if not undecided.size:
+            value, check = apply(gauss, flat[undecided]), apply(lobatto, flat[undecided])
+            result[undecided] = np.where(check < np.inf, value, np.inf)
+            if not (undecided := undecided[~_agree(value, check)]).size:
                 break
         else:
-            result[undecided] = apply(self._fine, flat[undecided])
+            if not (rough and isinstance(self.given, Distribution)):
+                result[undecided] = apply(self._fine, flat[undecided])
         return result.reshape(np.shape(times))
 
     @np.errstate(invalid="ignore")

@@ -49,11 +49,12 @@ def telling_ages(life: Lifetime) -> Array:
     """Ages between which the hazard is monotone, from next to zero to `FAR`."""
     ages = life._median * np.geomspace(1 / FAR, FAR, 61 if isinstance(life, Weibull) else 200)
     if isinstance(life, Weibull):
-        ages = np.append(ages, life._age_at(np.geomspace(1e-6, 1e6, 13)))
+        ages, most = np.append(ages, life._age_at(np.geomspace(1e-6, 1e6, 13))), 1e200
     else:
-        ages = np.append(ages, life._landmarks)
+        # Past 1e12 failures, SciPy's logarithms are too noisy to give a hazard.
+        ages, most = np.append(ages, life._landmarks), 1e12
     ages = np.unique(ages)
-    return ages[(ages > 0) & (life._cumulative_hazard(ages) < 1e200)]
+    return ages[(ages > 0) & (life._cumulative_hazard(ages) < most)]
 
 
 @lru_cache(maxsize=64)
@@ -76,8 +77,7 @@ def wears_out(life: Lifetime) -> bool:
 def ages_at_hazard(life: Lifetime, hazard: Array) -> list[Array]:
     """For each rising stretch, the age at which it comes nearest to each `hazard`."""
     if isinstance(life, Weibull):
-        relative = np.maximum(hazard, 0) * life.scale / life.shape
-        return [life.scale * relative ** (1 / (life.shape - 1))] if life.shape > 1 else []
+        return [life._age_at_hazard(np.maximum(hazard, 0))] if life.shape > 1 else []
     found = []
     for ages, hazards in rising_stretches(life):
         cell = np.searchsorted(hazards, hazard)

@@ -1,5 +1,6 @@
 """How long a part lives: the Weibull law in closed form, and any SciPy law by quadrature."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -76,8 +77,13 @@ class Lifetime(ABC):
 
     def sample(self, size: int, rng: Any = None) -> Array:
         """Independent lifetimes; `rng` is a seed or a NumPy generator."""
-        size = arguments.whole("size", size, 0, 10**8)
-        return self._age_at(np.random.default_rng(rng).exponential(size=size))
+        size = arguments.whole("size", size, 0, 10**8 // math.prod(self._fleet))
+        draws = np.random.default_rng(rng).exponential(size=(size, *self._fleet))
+        return self._age_at(draws)
+
+    @property
+    def _fleet(self) -> tuple[int, ...]:
+        return ()
 
     @cached_property
     def _median(self) -> float:
@@ -138,21 +144,26 @@ def _evaluate(function: Function, t: ArrayLike) -> Any:
 
 @dataclass(frozen=True)
 class Weibull(Lifetime):
-    """The lifetime with cumulative hazard (t / scale) ** shape."""
+    """The lifetime with cumulative hazard (t / scale) ** shape. Arrays describe a fleet."""
 
-    shape: float
-    scale: float
+    shape: Any
+    scale: Any
 
     def __post_init__(self) -> None:
-        arguments.settle(self, shape=arguments.positive, scale=arguments.positive)
+        arguments.settle_arrays(self, shape=arguments.positive, scale=arguments.positive)
+        arguments.common_shape(shape=self.shape, scale=self.scale)
 
-    @property
-    def mean(self) -> float:
+    @cached_property
+    def mean(self) -> Any:
         return arguments.plain(self.scale * special.gamma(1 + 1 / self.shape))
 
     @property
     def support(self) -> tuple[float, float]:
         return 0.0, np.inf
+
+    @property
+    def _fleet(self) -> tuple[int, ...]:
+        return np.shape(self.mean)
 
     @np.errstate(divide="ignore", over="ignore")
     def _hazard(self, t: Array) -> Array:
@@ -165,6 +176,10 @@ class Weibull(Lifetime):
     @np.errstate(over="ignore")
     def _age_at(self, cumulative_hazard: Array) -> Array:
         return self.scale * cumulative_hazard ** (1 / self.shape)
+
+    @np.errstate(all="ignore")
+    def _age_at_hazard(self, hazard: Array) -> Array:
+        return self.scale * (hazard * self.scale / self.shape) ** np.divide(1, self.shape - 1)
 
     def _restricted_mean(self, t: Array) -> Array:
         hazard = self._cumulative_hazard(t)
@@ -256,7 +271,9 @@ class SciPyLifetime(Lifetime):
         return self._survival_panels.integral()
 
 
-def as_lifetime(life: Any) -> Lifetime:
+def as_lifetime(life: Any, fleet: bool = False) -> Lifetime:
+    if isinstance(life, Lifetime) and life._fleet and not fleet:
+        raise TypeError("life must be one Weibull here: only AgeReplacement plans a fleet")
     if isinstance(life, Lifetime):
         return life
     law = continuous("life", life, otherwise="offplan.Weibull or ")
@@ -268,9 +285,9 @@ def as_lifetime(life: Any) -> Lifetime:
     return SciPyLifetime(law)
 
 
-def with_finite_mean(life: Any) -> Lifetime:
-    lifetime = as_lifetime(life)
-    if not np.isfinite(lifetime.mean):
+def with_finite_mean(life: Any, fleet: bool = False) -> Lifetime:
+    lifetime = as_lifetime(life, fleet)
+    if not np.isfinite(lifetime.mean).all():
         raise ValueError("life must have a finite mean, or there is no long-run cost rate")
     return lifetime
 

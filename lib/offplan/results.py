@@ -23,11 +23,12 @@ class Optimum:
     """The best plan, its cost, and what kind of best it is.
 
     When `status` is `not_attained`, `cost` is an infimum and `plan` is at or near its limit.
+    For a fleet, the plan's values, `cost` and `status` are arrays.
     """
 
     plan: dict[str, Any]
-    cost: float
-    status: Status
+    cost: Any
+    status: Any
 
     def __repr__(self) -> str:
         plan = ", ".join(f"{name!r}: {_short(value)}" for name, value in self.plan.items())
@@ -41,21 +42,26 @@ class Optimum:
 class Estimate:
     """A simulated cost and its standard error."""
 
-    mean: float
-    standard_error: float
+    mean: Any
+    standard_error: Any
 
     def __repr__(self) -> str:
-        return f"Estimate(mean={_short(self.mean)}, standard_error={self.standard_error:.2g})"
+        return (
+            f"Estimate(mean={_short(self.mean)}, standard_error={_short(self.standard_error, 2)})"
+        )
 
     def _repr_html_(self) -> str:
-        return _one_row({"mean": self.mean, "standard error": f"{self.standard_error:.2g}"})
+        return _one_row({"mean": self.mean, "standard error": _short(self.standard_error, 2)})
 
 
-def _short(value: Any) -> str:
+def _short(value: Any, digits: int = 6) -> str:
     if isinstance(value, str):
         return value
     return np.array2string(
-        np.asarray(value), separator=", ", threshold=12, formatter={"float": "{:.6g}".format}
+        np.asarray(value),
+        separator=", ",
+        threshold=12,
+        formatter={"float": f"{{:.{digits}g}}".format},
     )
 
 

@@ -93,19 +93,8 @@ class PeriodicPM:
         self._checked(time, number)
         return simulate_periodic_pm(self, time, number, cycles=cycles, rng=rng)
 
-    @property
-    def _shortest(self) -> float:
-        return max(-self.deviation.lower, 0.0)
-
     def _checked(self, interval: ArrayLike, periods: ArrayLike) -> tuple[Array, ...]:
-        times = arguments.zero_to_infinite("interval", interval)
-        if (times < self._shortest).any():
-            raise ValueError(
-                f"interval must be at least {self._shortest:g}, the earliest deviation, or a "
-                "visit could come before the one it follows"
-            )
-        if (times + self.deviation.mean <= 0).any():
-            raise ValueError("interval must be positive, or a period takes no time")
+        times = self.deviation.checked("interval", interval)
         numbers = arguments.counts("periods", periods, 1, MAX_VISITS, or_infinite=True)
         return arguments.broadcast(interval=times, periods=numbers)
 
@@ -118,9 +107,11 @@ class PeriodicPM:
             raise ValueError("periods must be finite, as the hazard factors show no limit")
         return np.where(periods < np.inf, totals[finite - 1] / finite, limit)
 
-    def _ingredients(self, times: Array, periods: Array, mean_factor: Array) -> dict[str, Any]:
+    def _ingredients(
+        self, times: Array, periods: Array, mean_factor: Array, rough: bool = False
+    ) -> dict[str, Any]:
         periods = np.minimum(periods, FAR)
-        repairs = self.deviation.expect(self.life._cumulative_hazard, times)
+        repairs = self.deviation.expect(self.life._cumulative_hazard, times, rough=rough)
         return {
             "c_m": self.repair_cost,
             "c_p": self.preventive_cost,
@@ -147,6 +138,6 @@ class PeriodicPM:
     @np.errstate(all="ignore")
     def _slope(self, times: Array, periods: Array, mean_factor: Array) -> Array:
         """The marginal cost of a longer interval over the average cost, less one."""
-        hazard = self.deviation.expect(self.life._hazard, times)
-        slope = SLOPE(hazard=hazard, **self._ingredients(times, periods, mean_factor))
-        return np.minimum(np.nan_to_num(slope, nan=1e6), 1e6)
+        hazard = self.deviation.expect(self.life._hazard, times, rough=True)
+        slope = SLOPE(hazard=hazard, **self._ingredients(times, periods, mean_factor, rough=True))
+        return np.fmin(slope, 10)

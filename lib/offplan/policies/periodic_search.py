@@ -1,12 +1,13 @@
 """The best interval and number of periods for a `PeriodicPM`, stopping on a bound."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from offplan.hazards import telling_ages
 from offplan.numerics import Array
+from offplan.numerics.roots import bracketed_roots
 from offplan.policies.search import MAX_VISITS, Range
 from offplan.results import Optimum, Status
 
@@ -17,7 +18,7 @@ _TIE = 1e-9
 
 
 def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
-    times = Range(max(allowed.lower, policy._shortest), allowed.upper)
+    times = Range(max(allowed.lower, policy.deviation.shortest_plan), allowed.upper)
     least, most = int(number.lower), int(min(number.upper, MAX_VISITS))
     every = np.arange(least, most + 1.0)
     factors = policy._mean_factor(every)
@@ -27,7 +28,7 @@ def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
 
     cost, time, periods, done, closed = np.inf, times.upper, float(least), 0, False
     while done < every.size and not closed:
-        upto = min(4 * done + 32, done + 1024, every.size)
+        upto = min(4 * done + 48, done + 1024, every.size)
         following = min(upto, every.size - 1)
         found, costs = _best_intervals(
             policy,
@@ -80,14 +81,12 @@ def _best_intervals(
     slopes = policy._slope(grid, periods[:, None], factors[:, None])
     # Where the hazard has levelled off, the slope changes sign by rounding alone.
     rows, cells = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0) & (np.diff(slopes) > 1e-8))
-    root = elementwise.find_root(
-        policy._slope,
-        (grid[cells], grid[cells + 1]),
-        args=(periods[rows], factors[rows]),
-        tolerances={"xrtol": 1e-13, "fatol": 1e-13},
+    found = bracketed_roots(
+        partial(policy._slope, periods=periods[rows], mean_factor=factors[rows]),
+        *(grid[cells], grid[cells + 1]),
+        *(slopes[rows, cells], slopes[rows, cells + 1]),
     )
     rising_from_the_start = np.flatnonzero(slopes[:, 0] >= 0)
-    found = np.where(root.success, root.x, grid[cells + 1])
     found = np.append(found, np.full(rising_from_the_start.size, grid[0]))
     rows = np.append(rows, rising_from_the_start)
     to_beat = costs * (1 - _TIE) if times.upper == np.inf else costs.copy()

@@ -18,19 +18,27 @@ _BATCH = 100_000
 Cycles = Callable[[int, np.random.Generator], tuple[Array, Array]]
 
 
-def cost_rate(draw: Cycles, cycles: int, rng: Any, events_per_cycle: float = 1) -> Estimate:
-    """Total cost over total length of the cycles from `draw`, with the delta method's error."""
+def check_size(cycles: int, events_per_cycle: float, repeats: int = 1) -> int:
     cycles = arguments.whole("cycles", cycles, 2, MAX_CYCLES)
-    if events_per_cycle > MAX_EVENTS_IN_A_CYCLE or cycles * events_per_cycle > MAX_EVENTS:
+    total = cycles * repeats * events_per_cycle
+    if not (events_per_cycle <= MAX_EVENTS_IN_A_CYCLE and total <= MAX_EVENTS):
         raise ValueError(
-            f"cycles: {cycles:,} cycles of about {events_per_cycle:.3g} events each pass the "
-            f"limit of {MAX_EVENTS:.0e} events, or of {MAX_EVENTS_IN_A_CYCLE:.0e} in a cycle"
+            f"cycles: {cycles * repeats:,} cycles of about {events_per_cycle:.3g} events each pass "
+            f"the limit of {MAX_EVENTS:.0e} events, or of {MAX_EVENTS_IN_A_CYCLE:.0e} in a cycle"
         )
+    return cycles
+
+
+def as_generator(rng: Any) -> np.random.Generator:
     try:
-        generator = np.random.default_rng(rng)
+        return np.random.default_rng(rng)
     except (TypeError, ValueError):
         raise TypeError(f"rng must be a seed or a NumPy generator, not {rng!r}") from None
 
+
+def cost_rate(draw: Cycles, cycles: int, rng: Any, events_per_cycle: float = 1) -> Estimate:
+    """Total cost over total length of the cycles from `draw`, with the delta method's error."""
+    cycles, generator = check_size(cycles, events_per_cycle), as_generator(rng)
     sizes = (min(_BATCH, cycles - done) for done in range(0, cycles, _BATCH))
     return _pooled(draw(size, generator) for size in sizes)
 

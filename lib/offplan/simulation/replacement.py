@@ -7,24 +7,31 @@ import numpy as np
 from offplan.lifetimes import Lifetime
 from offplan.numerics import Array
 from offplan.results import Estimate
-from offplan.simulation.estimate import cost_rate
+from offplan.simulation.estimate import as_generator, check_size, cost_rate
 
 
-def simulate_age_replacement(
-    life: Lifetime,
-    *,
-    age: float,
-    preventive_cost: float,
-    failure_cost: float,
-    default_probability: float,
-    cycles: int,
-    rng: Any,
-) -> Estimate:
+def simulate_age_replacement(policy: Any, ages: Array, *, cycles: int, rng: Any) -> Estimate:
+    if ages.ndim:
+        check_size(cycles, events_per_cycle=1, repeats=ages.size)
+        shared = as_generator(rng)
+        each = [
+            simulate_age_replacement(policy._assets(number), age, cycles=cycles, rng=shared)
+            for number, age in enumerate(ages.flat)
+        ]
+        results = np.array([[one.mean, one.standard_error] for one in each])
+        return Estimate(*results.T.reshape(2, *ages.shape))
+
     def draw(size: int, generator: np.random.Generator) -> tuple[Array, Array]:
-        fails_at = life.sample(size, generator)
-        crew_comes = generator.random(size) >= default_probability
-        in_time = crew_comes & (fails_at > age)
-        return np.where(in_time, preventive_cost, failure_cost), np.where(in_time, age, fails_at)
+        fails_at = policy.life.sample(size, generator)
+        crew_comes = generator.random(size) >= policy.default_probability
+        comes_at = ages + policy.deviation.sample(size, generator)
+        in_time = crew_comes & (fails_at > comes_at)
+        bill = np.where(in_time, policy.preventive_cost, policy.failure_cost)
+        length = np.where(in_time, comes_at, fails_at)
+        if rate := policy.discount_rate:
+            # The second is the present value of paying one per unit time throughout the cycle.
+            return bill * np.exp(-rate * length), -np.expm1(-rate * length) / rate
+        return bill, length
 
     return cost_rate(draw, cycles, rng)
 

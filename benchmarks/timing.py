@@ -1,0 +1,43 @@
+"""Time two ways of doing one job, in turns, and print their ratio and errors."""
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Side(NamedTuple):
+    name: str
+    work: Callable[[], Any]
+    error: Callable[[Any], float] | None = None
+    # The work is this share of the whole job, whose time is then an estimate.
+    share: float = 1
+
+
+def best_times(sides: list[Side], rounds: int) -> tuple[list[float], list[Any]]:
+    """The sides take turns, so that a busy spell hits them all; each keeps its best time."""
+    seconds, results = np.full(len(sides), np.inf), [None] * len(sides)
+    for _ in range(rounds):
+        for number, side in enumerate(sides):
+            until = time.perf_counter() + 0.03
+            while (start := time.perf_counter()) < until:
+                results[number] = side.work()
+                seconds[number] = min(seconds[number], (time.perf_counter() - start) / side.share)
+    return seconds.tolist(), results
+
+
+def race(title: str, target: float | None, ours: Side, *theirs: Side, rounds: int = 7) -> None:
+    sides = [ours, *theirs]
+    seconds, results = best_times(sides, rounds)
+    ratio = min(seconds[1:]) / seconds[0]
+    verdict = f" (target {target:,g}×, {'met' if ratio >= target else 'NOT MET'})" if target else ""
+    print(f"\n{title}: {ratio:,.1f}×{verdict}")
+    for side, taken, result in zip(sides, seconds, results, strict=True):
+        note = f"error {side.error(result):.0e}" if side.error else ""
+        note += " (time estimated)" if side.share < 1 else ""
+        print(f"  {side.name:<34}{1e3 * taken:>12,.2f} ms   {note}")
+
+
+def relative_to(truth: Any) -> Callable[[Any], float]:
+    return lambda found: float(np.max(np.abs(np.ravel(found) / truth - 1)))
