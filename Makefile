@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 PEERS := .venv-bench
+SITE := _build/html/notebooks.zip
 
-.PHONY: book test lint bench clean
+# The work is spread over processes, and threads within each only get in the way.
+export OMP_NUM_THREADS ?= 1
+
+.PHONY: book test lint pdf check-site check-notebooks check-sensitivity bench clean
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -13,10 +17,26 @@ test: $(READY)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
 lint: $(READY)
-	$(BIN)/ruff check . .ci
-	$(BIN)/ruff format --check lib tests benchmarks book/_ext .ci conftest.py
-	$(BIN)/python .ci/lint_pages.py
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check lib tests benchmarks tools book/_ext conftest.py
+	$(BIN)/python tools/lint_pages.py
 	$(BIN)/mypy
+
+# The next three read the site, and build it only if there is none.
+pdf: $(READY) | $(SITE)
+	$(BIN)/python tools/pdf.py
+
+check-site: $(READY) | $(SITE)
+	$(BIN)/python -m pytest tests/built -n auto --maxprocesses 4 --dist=load
+
+check-notebooks: $(READY) | $(SITE)
+	$(BIN)/python tools/check_notebooks.py
+
+check-sensitivity: $(READY)
+	$(BIN)/python tools/check_sensitivity.py
+
+$(SITE):
+	$(MAKE) book
 
 bench: $(PEERS)/ready
 	$(PEERS)/bin/python benchmarks/run.py

@@ -3,7 +3,7 @@ author: the Maintenance Off Plan contributors
 copyright: "2026"
 
 only_build_toc_files: true
-exclude_patterns: [".*", _build, build, lib, tests, benchmarks, README.md]
+exclude_patterns: [".*", _build, build, lib, tests, benchmarks, tools, README.md]
 
 execute:
   execute_notebooks: inline  # the only mode in which {eval} works
@@ -19,24 +19,29 @@ sphinx:
   recursive_update: true
   extra_extensions: [sphinx_exercise]
   local_extensions:
+    downloads: book/_ext
     ledger: book/_ext
-    no_thebe: book/_ext
-    offline_maths: book/_ext
+    offline_scripts: book/_ext
     run_pages: book/_ext
+    tidy_html: book/_ext
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_eval_name_regex: ".+"  # lets {eval} take an f-string
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    math_eqref_format: "[{number}]"
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     mathjax_path: mathjax/tex-chtml.js
     mathjax3_config:
       options: {enableMenu: false}  # the menu's speech option fetches from a CDN
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [offplan.css]
+    html_js_files: [explorers.js]
+    html_copy_source: false
     html_theme_options:
       logo: {text: Maintenance Off Plan}
       navbar_persistent: []  # or the search bar appears twice

@@ -51,10 +51,18 @@ parts:
           - file: book/warranty/reproduction
           - file: book/warranty/observations
           - file: book/warranty/practice
+  - caption: Using it
+    chapters:
+      - file: book/using/index
+      - file: book/using/side-by-side
+      - file: book/using/fleets
+      - file: book/using/records
+      - file: book/using/teaching
   - caption: Reference
     chapters:
       - file: book/reference/ledger
       - file: book/reference/errata
       - file: book/reference/library
       - file: book/reference/methods
+      - file: book/reference/contributing
       - file: book/reference/bibliography

@@ -39,8 +39,9 @@ class Distribution:
         Panels are halved until the law is smooth on each. Each then gets exactly its own
         probability, so an infinite density at an end does no harm.
         """
-        span = edges[-1] - edges[0]
-        edges = approximate(self.cdf, edges, error=1e-12, area=1e-14 * span).edges
+        # A narrow law far from zero is only as smooth as its arguments can be rounded.
+        area = 1e-14 * np.abs(edges).max()
+        edges = approximate(self.cdf, edges, error=1e-12, area=area).edges
         nodes, weights = gauss(edges[:-1], edges[1:])
         weights = weights * np.clip(np.nan_to_num(self.pdf(nodes)), 1e-200, 1e200)
         probabilities = np.diff(self.cdf(edges)) / weights.sum(axis=1)

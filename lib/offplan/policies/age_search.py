@@ -57,8 +57,7 @@ def _by_iteration(policy: "AgeReplacement", allowed: Range) -> Optimum:
 
     age = within(life._age_at(failures))
     for _ in range(200):
-        cost = policy._cost(age)
-        better = life._age_at_hazard(policy._break_even_hazard(cost))
+        better = life._age_at_hazard(policy._break_even_hazard(policy._cost(age)))
         age, before = within(np.where(is_free, age, better) if is_free.any() else better), age
         # The step is the last one's error, and the error now is about its square.
         if not (np.abs(age / before - 1) * life.shape > 1e-7).any():
@@ -66,6 +65,7 @@ def _by_iteration(policy: "AgeReplacement", allowed: Range) -> Optimum:
     else:
         raise ArithmeticError("the best age did not converge")
 
+    cost = policy._cost(age)
     kind = np.where(age == np.inf, 3, (age == allowed.lower) | (age == allowed.upper))
     if allowed.is_fixed:
         kind = np.where(kind == 1, 0, kind)

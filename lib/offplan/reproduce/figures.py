@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 
 from offplan.reproduce.markup import inline, publish
 
-_COLOURS = ["#0b5fa5", "#c8500a", "#11805b", "#9a4b9c", "#7a6a00", "#444444"]
+COLOURS = ["#0b5fa5", "#c8500a", "#11805b", "#9a4b9c", "#7a6a00", "#444444"]
 _DASHES = ["-", "--", "-.", ":", (0, (7, 2)), (0, (4, 1.5, 1, 1.5, 1, 1.5))]
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=_COLOURS, linestyle=_DASHES),
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=_DASHES),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -55,6 +55,14 @@ def panels(
 
 def show(figure: Figure, caption: str, *, alt: str) -> None:
     """Show a figure with one legend for all its panels. `alt` says what it shows, in words."""
+    publish(
+        f'<figure class="offplan-figure"><div tabindex="0">{image(figure, alt)}</div>'
+        f"<figcaption>{inline(caption)}</figcaption></figure>",
+        alt,
+    )
+
+
+def image(figure: Figure, alt: str) -> str:
     if not alt.strip():
         raise ValueError("alt must say what the figure shows")
     if not figure.legends and not any(axes.get_legend() for axes in figure.axes):
@@ -62,11 +70,7 @@ def show(figure: Figure, caption: str, *, alt: str) -> None:
     svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    publish(
-        f'<figure class="offplan-figure"><div tabindex="0"><img alt="{escape(alt)}" '
-        f'src="{source}"></div><figcaption>{inline(caption)}</figcaption></figure>',
-        alt,
-    )
+    return f'<img alt="{escape(alt)}" src="{source}">'
 
 
 def _add_legend(figure: Figure) -> None:

@@ -96,6 +96,7 @@ def _publish_table(caption: str, headings: Sequence[str], rows: Sequence[str]) -
     head = "".join(f'<th scope="col">{inline(heading)}</th>' for heading in headings)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     style = "offplan-table long" if len(rows) > 20 else "offplan-table"
+    caption += f" ({len(rows)} rows.)" if len(rows) > 20 else ""
     publish(
         f'<p class="offplan-caption">{inline(caption)}</p><div class="{style}" tabindex="0">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>",

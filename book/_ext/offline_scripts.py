@@ -1,4 +1,4 @@
-"""Serve MathJax from the site, so that maths renders without a network."""
+"""Serve MathJax and Plotly from the site, so that it needs no network."""
 
 import shutil
 from importlib.metadata import distribution
@@ -22,8 +22,14 @@ def copy_mathjax(app: Sphinx) -> None:
             shutil.copy(source, target)
 
 
+def copy_plotly(app: Sphinx) -> None:
+    source = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
+    shutil.copy(str(source), Path(app.outdir, "_static"))
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     # Sphinx cannot see maths inside HTML outputs, and would leave MathJax off such a page.
     app.set_html_assets_policy("always")
     app.connect("builder-inited", copy_mathjax)
+    app.connect("builder-inited", copy_plotly)
     return {"parallel_read_safe": True}

@@ -1,11 +1,13 @@
-"""Leave out Thebe, which Jupyter Book always loads: it is unused, and declares itself twice."""
+"""Changes to the finished pages for which Jupyter Book has no option."""
 
+import re
 from typing import Any
 
 from sphinx.application import Sphinx
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """It is always loaded, is unused here, and declares itself twice."""
     for kind in ("script_files", "css_files"):
         context[kind][:] = [
             asset
@@ -14,6 +16,15 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         ]
 
 
+def square_numbers(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Equation numbers in round brackets are left to the papers."""
+    if "body" in context:
+        context["body"] = re.sub(r'(?<=class="eqno">)\((\d+)\)', r"[\1]", context["body"])
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", square_numbers)
     return {"parallel_read_safe": True}

@@ -1,0 +1,89 @@
+"""Rewrite a MyST page as a notebook that plain Jupyter can show."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+_EVAL = re.compile(r"\{eval\}`.+?`")
+_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_SOLUTION = re.compile(r"```\{solution-(start|end)\}.*?```", re.S)
+
+
+@dataclass(frozen=True)
+class Known:
+    """What only the build knows about a page."""
+
+    values: Sequence[str]
+    citations: Mapping[str, str]
+    equations: Mapping[str, int]
+    # Turns a link's text and its target, relative to the page, into Markdown.
+    link: Callable[[str, str], str]
+    ledger: str
+
+
+def convert(
+    page: str, known: Known, setup: Sequence[NotebookNode], solutions: bool
+) -> NotebookNode:
+    if len(_EVAL.findall(page)) != len(known.values):
+        raise ValueError("the page's {eval} roles do not match the values that the build found")
+    values = iter(known.values)
+    cells: list[NotebookNode] = []
+    in_solution = False
+    for cell in jupytext.reads(page, fmt="md:myst").cells:
+        if cell.cell_type == "code":
+            if solutions or not in_solution:
+                cells.append(new_code_cell(cell.source))
+            continue
+        for mark, text in _split_at_solutions(_EVAL.sub(lambda _: next(values), cell.source)):
+            in_solution = {"start": True, "end": False}.get(mark, in_solution)
+            if mark == "start":
+                cells.append(new_markdown_cell("**Solution**") if solutions else new_code_cell())
+            if text.strip() and (solutions or not in_solution):
+                cells.append(new_markdown_cell(_plain(text, known).strip()))
+
+    first_code = next((i for i, cell in enumerate(cells) if cell.cell_type == "code"), None)
+    if first_code is not None:
+        cells[first_code:first_code] = map(nbformat.from_dict, setup)
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    return new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
+
+
+def _split_at_solutions(text: str) -> Iterator[tuple[str, str]]:
+    parts = ["", *_SOLUTION.split(text)]
+    return zip(parts[::2], parts[1::2], strict=True)
+
+
+def _plain(text: str, known: Known) -> str:
+    def quoted(match: re.Match[str]) -> str:
+        lines = [f"**{match[1]}**", "", *match[2].strip().splitlines()]
+        return "\n".join(f"> {line}".rstrip() for line in lines)
+
+    def citation(match: re.Match[str]) -> str:
+        works = [known.citations[key.strip()] for key in match[2].split(",")]
+        if match[1] == "t":
+            return ", ".join(works)
+        return "(" + "; ".join(work.replace(" (", ", ").rstrip(")") for work in works) + ")"
+
+    rules: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+        (r"```\{exercise\} ([^\n]+)\n:label:[^\n]+\n(.*?)\n```", r"### \1\n\2"),
+        (r":::\{admonition\} ([^\n]+)\n(?::class:[^\n]+\n)?(.*?)\n:::", quoted),
+        (r"```\{(?:ledger|errata|downloads|bibliography)\}.*?```", lambda _: known.ledger),
+        (r"\n\$\$ \(([\w-]+)\)", lambda m: f" \\qquad [{known.equations[m[1]]}]\n$$"),
+        (r"\{eq\}`([\w-]+)`", lambda m: f"[{known.equations[m[1]]}]"),
+        (r"\{cite:([tp])\}`([\w, ]+)`", citation),
+        (
+            r"\[((?:[^\[\]]|\[[^\]]*\])+)\]\(([\w./-]*\.md(?:#[\w-]+)?|#[\w-]+)\)",
+            lambda m: known.link(m[1], m[2]),
+        ),
+    ]
+    for pattern, replacement in rules:
+        text = re.sub(pattern, replacement, text, flags=re.S)
+    if left := re.search(r"(```|:::)\{[\w-]+\}|\{[\w:]+\}`", text):
+        raise ValueError(f"there is no plain form for {left[0]}")
+    return text

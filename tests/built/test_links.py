@@ -1,0 +1,93 @@
+import json
+import posixpath
+import re
+import zipfile
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from built_site import ROOT, SITE, contents
+
+PAGES = [entry.page for entry in contents()]
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+def leads_somewhere(start, address):
+    parts = urlsplit(address)
+    if parts.scheme:
+        return parts.scheme in ("https", "data")
+    target = (start.parent / unquote(parts.path)).resolve() if parts.path else start
+    if not (target.is_relative_to(SITE) and target.is_file()):
+        return False
+    return not parts.fragment or parsed(target).find(id=unquote(parts.fragment)) is not None
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_link_and_anchor_exists(page):
+    path = SITE / f"{page}.html"
+    tags = parsed(path).select("[href], [src]")
+    addresses = {tag.get("href") or tag.get("src") for tag in tags}
+    assert [address for address in addresses if not leads_somewhere(path, address)] == []
+
+
+def test_the_ledger_links_to_its_evidence():
+    records = json.loads((SITE / "ledger.json").read_text("utf-8"))
+    listed = sum(len(path.read_text().splitlines()) for path in ROOT.glob("lib/**/items.txt"))
+    assert len(records) == listed
+    assert [
+        each for each in records if not leads_somewhere(SITE / "ledger.json", each["page"])
+    ] == []
+
+
+@pytest.fixture(scope="module")
+def archive():
+    with zipfile.ZipFile(SITE / "notebooks.zip") as file:
+        return {name: nbformat.reads(file.read(name).decode(), 4) for name in file.namelist()}
+
+
+def prose(notebook):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def code(notebook):
+    return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_notebook_is_plain_and_its_links_work(archive, page):
+    name = page.replace("book/", "notebooks/") + ".ipynb"
+    nbformat.validate(archive[name])
+    text = prose(archive[name])
+    assert re.findall(r"(?:```|:::)\{.*|\{[\w:]+\}`.*|\$\$ \(.*|^:\w+:.*", text, re.M) == []
+    assert text.count("$") % 2 == 0
+    for target, heading in re.findall(r"\]\((?!https)([^)#]*)#?([^)]*)\)", text):
+        other = (
+            posixpath.normpath(posixpath.join(posixpath.dirname(name), target)) if target else name
+        )
+        headings = re.findall(r"^#+ (.*)", prose(archive[other]), re.M)
+        assert not heading or heading in [each.replace(" ", "-") for each in headings]
+
+    if "```{code-cell}" in (ROOT / f"{page}.md").read_text("utf-8"):
+        alone = nbformat.read(SITE / name, 4)
+        assert code(alone) == code(archive[name])
+        assert re.findall(r"\]\((?!https|#).*?\)", prose(alone)) == []
+
+
+def test_exercises_come_with_an_empty_cell_and_no_solution(archive):
+    with_exercises = [
+        page for page in PAGES if "```{exercise}" in (ROOT / f"{page}.md").read_text("utf-8")
+    ]
+    assert with_exercises
+    for page in with_exercises:
+        stem = page.replace("book/", "notebooks/")
+        solved, unsolved = archive[f"{stem}.ipynb"], archive[f"{stem}-without-solutions.ipynb"]
+        assert "**Solution**" not in prose(unsolved)
+        assert code(unsolved).count("") == prose(solved).count("**Solution**") > 0
+        assert set(code(unsolved)) - {""} < set(code(solved))

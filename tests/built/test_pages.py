@@ -1,0 +1,81 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from built_site import SITE, contents, read, unfold_solutions
+
+PAGES = [entry.page for entry in contents()]
+CHAPTERS = sorted({entry.page.rsplit("/", 1)[0] for entry in contents() if entry.is_section})
+PROSE = """() => {
+  const article = document.querySelector('article').cloneNode(true);
+  const notProse = 'pre, code, mjx-container, template, script, style';
+  article.querySelectorAll(notProse).forEach(x => x.remove());
+  return article.textContent;
+}"""
+# MathJax shows an unknown command in red, and raises no error.
+BROKEN_MATHS = "mjx-merror, mjx-mtext[style*='red'], article .math:not(:has(mjx-container))"
+CUT_OFF = """() => [
+  ...document.querySelectorAll('article :is(table, img, mjx-math, pre, p)')
+].filter(x => {
+  if (x.closest('details:not([open])')) return false;
+  if (x.getBoundingClientRect().right <= innerWidth + 1) return false;
+  for (let box = x; box.tagName !== 'ARTICLE'; box = box.parentElement) {
+    const scrolls = ['auto', 'scroll'].includes(getComputedStyle(box).overflowX);
+    if (scrolls && box.getBoundingClientRect().right <= innerWidth + 1) return false;
+  }
+  return true;
+}).map(x => x.closest('p, div').textContent.slice(0, 80))"""
+
+
+@pytest.mark.parametrize("width", [1300, 375], ids=["desktop", "phone"])
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_reads_well(tab, site, page, width):
+    tab.set_viewport_size({"width": width, "height": 800})
+    read(tab, f"{site}{page}.html")
+    unfold_solutions(tab)
+    assert tab.locator(BROKEN_MATHS).all_text_contents() == []
+    assert re.findall(r".{0,30}(?:\$|\\[(\[a-z]|\{eval\}).{0,30}", tab.evaluate(PROSE)) == []
+    assert tab.locator(".output.stderr, .output.traceback").count() == 0
+    assert tab.evaluate("document.documentElement.scrollWidth") <= width
+    assert tab.evaluate(CUT_OFF) == []
+    descriptions = [image.get_attribute("alt") or "" for image in tab.locator("article img").all()]
+    assert [alt for alt in descriptions if len(alt.split()) < 8] == []
+    assert len(set(descriptions)) == len(descriptions)
+    assert all("≠" in text for text in tab.locator("td.differs").all_text_contents())
+
+
+@pytest.mark.parametrize("from_disk", [False, True], ids=["served", "from disk"])
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_each_slider_moves_the_optimum(tab, site, chapter, from_disk):
+    read(tab, f"{SITE.as_uri() + '/' if from_disk else site}{chapter}/index.html")
+    marked = "JSON.stringify(document.querySelector('.offplan-explorer .plot').data.at(-1))"
+    sliders = tab.locator(".offplan-explorer input").all()
+    assert sliders
+    for slider in sliders:
+        before = tab.evaluate(marked), tab.locator(".reading").text_content()
+        slider.press("ArrowLeft")
+        assert tab.evaluate(marked) != before[0]
+        assert tab.locator(".reading").text_content() != before[1]
+
+
+def test_a_solution_unfolds(tab, site):
+    read(tab, f"{site}book/defaulting/practice.html")
+    solution = tab.locator(".solution").first
+    folded = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    assert solution.bounding_box()["height"] > 2 * folded
+
+
+def test_the_search_finds_a_page(tab, site):
+    read(tab, f"{site}book/index.html")
+    tab.keyboard.press("Control+k")
+    tab.keyboard.type("Canfield")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#search-results a[href*='catalogue.html']").first).to_be_visible()
+
+
+def test_the_root_leads_to_the_front_page(tab):
+    tab.goto((SITE / "index.html").as_uri())
+    expect(tab.locator("article h1")).to_contain_text("Maintenance Off Plan")

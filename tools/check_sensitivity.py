@@ -1,0 +1,168 @@
+"""Spoil a copy of each chapter in three ways, and expect each to be noticed by name."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from built_site import ROOT
+
+
+class Fault(NamedTuple):
+    """A change to a file under lib/offplan, and the item that must fail on each page."""
+
+    paper: str
+    file: str
+    old: str
+    new: str
+    noticed_by: dict[str, str]
+
+
+# The first page named for a formula derives it, and the second computes with it.
+FORMULAS = [
+    Fault(
+        "defaulting",
+        "policies/age.py",
+        "c_p * (1 - p) * S",
+        "c_p * S",
+        {"derivation": "Equation 1", "reproduction": "Section 3.4"},
+    ),
+    Fault(
+        "unavailability",
+        "policies/rescheduled_age.py",
+        "c_r * _refusals",
+        "2 * c_r * _refusals",
+        {"derivation": "Model P1", "reproduction": "Example 1"},
+    ),
+    Fault(
+        "pm_models",
+        "policies/sequential.py",
+        "(N - 1) * c_p",
+        "(N + 9) * c_p",
+        {"costs": "Equation 16", "reproduction": "Table I"},
+    ),
+    Fault(
+        "unpunctual",
+        "policies/periodic.py",
+        "(N - 1) * c_p",
+        "N * c_p",
+        {"derivation": "Equation 2", "reproduction": "Table I"},
+    ),
+    Fault(
+        "warranty",
+        "policies/warranty.py",
+        "n * C_p",
+        "(n + 1) * C_p",
+        {"derivation": "Equation 10", "reproduction": "Table 2"},
+    ),
+]
+PRINTED_CELLS = [
+    Fault(
+        "unavailability",
+        "reproduce/papers/unavailability/table3.csv",
+        "1.44,18.20",
+        "1.44,18.21",
+        {"reproduction": "Table III"},
+    ),
+    Fault(
+        "unpunctual",
+        "reproduce/papers/unpunctual/table4.csv",
+        "5.772",
+        "5.773",
+        {"finite": "Table IV"},
+    ),
+    Fault(
+        "warranty",
+        "reproduce/papers/warranty/table2.csv",
+        "634.27",
+        "634.28",
+        {"reproduction": "Table 2"},
+    ),
+]
+REMOVED_CHECKS = {
+    "defaulting": ("derivation", "Equation 5"),
+    "unavailability": ("derivation", "Model P3"),
+    "pm_models": ("theorems", "Theorem 2"),
+    "unpunctual": ("derivation", "Remark 2"),
+    "warranty": ("closed-forms", "Corollary 4"),
+}
+
+
+@contextmanager
+def copy_of_the_book() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as name:
+        for folder in ("book", "lib"):
+            shutil.copytree(ROOT / folder, Path(name, folder))
+        for file in ("_config.yml", "_toc.yml", "conftest.py", "pyproject.toml"):
+            shutil.copy(ROOT / file, name)
+        yield Path(name)
+
+
+def change(path: Path, pattern: str, new: str) -> None:
+    text, count = re.subn(pattern, lambda _: new, path.read_text(encoding="utf-8"))
+    if count != 1:
+        raise SystemExit(f"{path.name} has {count} places, not one, that match {pattern}")
+    path.write_text(text, encoding="utf-8")
+
+
+def failure_of(copy: Path, *command: str) -> str:
+    """What a command prints in the copy, or nothing if it succeeds."""
+    environment = os.environ | {"PYTHONPATH": str(copy / "lib"), "OMP_NUM_THREADS": "1"}
+    done = subprocess.run(command, cwd=copy, env=environment, capture_output=True, text=True)
+    return done.stdout + done.stderr if done.returncode else ""
+
+
+def report(noticed: bool, what: str) -> bool:
+    print("noticed" if noticed else "MISSED ", what, flush=True)
+    return noticed
+
+
+def pages_notice(fault: Fault) -> list[bool]:
+    with copy_of_the_book() as copy:
+        change(copy / "lib" / "offplan" / fault.file, re.escape(fault.old), fault.new)
+        return [
+            report(
+                f"{fault.paper}, {item}:"
+                in failure_of(
+                    copy, sys.executable, "-m", "pytest", f"book/{fault.paper}/{page}.md"
+                ),
+                f"{fault.paper}/{page}, {item}: {fault.old} became {fault.new}",
+            )
+            for page, item in fault.noticed_by.items()
+        ]
+
+
+def ledger_notices() -> list[bool]:
+    with copy_of_the_book() as copy:
+        for paper, (page, item) in REMOVED_CHECKS.items():
+            block = rf'with paper\.\w+\("{item}"\):\n(?:    .*\n)+'
+            change(copy / "book" / paper / f"{page}.md", block, "pass\n")
+        output = failure_of(copy, str(Path(sys.executable).with_name("jupyter-book")), "build", ".")
+    return [
+        report(
+            f"{paper}, {item} has 0" in output,
+            f"the ledger, {paper}, {item}: its check was removed",
+        )
+        for paper, (_, item) in REMOVED_CHECKS.items()
+    ]
+
+
+def main() -> int:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        results = [
+            each for found in pool.map(pages_notice, FORMULAS + PRINTED_CELLS) for each in found
+        ]
+    results += ledger_notices()
+    print(f"{sum(results)} passed, {results.count(False)} failed")
+    return not all(results)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
