@@ -102,7 +102,7 @@ class Writer:
             row(f'<a href="{self.uri(f"book/{key}/index")}">{title}</a>', self.of(key))
             for key, title in self.titles.items()
         ]
-        return _table(["Chapter", *VERDICTS, "items"], [*rows, row("All", self.ledger)])
+        return _table(["Chapter", *VERDICTS, "items"], [*rows, row("All", self.ledger)], "totals")
 
     def of(self, key: str) -> list[Entry]:
         return [entry for entry in self.ledger if entry.verdict.paper == key]

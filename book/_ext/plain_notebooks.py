@@ -72,9 +72,9 @@ def _plain(text: str, known: Known) -> str:
 
     rules: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
         (r"```\{exercise\} ([^\n]+)\n:label:[^\n]+\n(.*?)\n```", r"### \1\n\2"),
+        (r"\n\$\$ \(([\w-]+)\)", lambda m: f" \\qquad [{known.equations[m[1]]}]\n$$"),
         (r":::\{admonition\} ([^\n]+)\n(?::class:[^\n]+\n)?(.*?)\n:::", quoted),
         (r"```\{(?:ledger|errata|downloads|bibliography)\}.*?```", lambda _: known.ledger),
-        (r"\n\$\$ \(([\w-]+)\)", lambda m: f" \\qquad [{known.equations[m[1]]}]\n$$"),
         (r"\{eq\}`([\w-]+)`", lambda m: f"[{known.equations[m[1]]}]"),
         (r"\{cite:([tp])\}`([\w, ]+)`", citation),
         (

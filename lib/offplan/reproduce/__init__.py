@@ -1,10 +1,10 @@
 """What only the book's pages need: checks, verdicts, printed tables and the figure style."""
 
 from offplan.reproduce.checks import agrees, claim, close, falling, identity, rising
+from offplan.reproduce.examples import shock_absorbers, warranty_car
 from offplan.reproduce.explorers import View, explore
 from offplan.reproduce.figures import panels, show
 from offplan.reproduce.minimum import minimum
-from offplan.reproduce.records import shock_absorbers
 from offplan.reproduce.tables import as_printed, compare, table
 from offplan.reproduce.verdicts import Paper
 from offplan.simulation.estimate import average, ratio
@@ -28,4 +28,5 @@ __all__ = [
     "shock_absorbers",
     "show",
     "table",
+    "warranty_car",
 ]
