@@ -30,7 +30,7 @@
       margin: { l: 58, r: 12, t: 10, b: 48 },
       font: { family: "DejaVu Sans, sans-serif", size: 13, color: "black" },
       legend: { orientation: "h", yanchor: "bottom", y: 1.02 },
-      xaxis: { ...axis(data.x), ...(data.logX && { type: "log", dtick: "D2" }) },
+      xaxis: { ...axis(data.x), ...(data.logX && { type: "log", dtick: 1 }) },
       yaxis: { ...axis(data.y), range: view.heights },
     };
     Plotly.react(plot, [...curves, best], layout, { displayModeBar: false, responsive: true });

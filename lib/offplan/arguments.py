@@ -75,6 +75,16 @@ def counts(name: str, value: Any, least: int, most: int, or_infinite: bool = Fal
     return array
 
 
+def for_pm(name: str, function: Callable[[int], Any], number: int) -> Any:
+    """The value that a caller's function gives for one PM."""
+    try:
+        return function(number)
+    except (LookupError, ArithmeticError) as error:
+        raise ValueError(
+            f"{name} gives no value for PM {number}: define it there, or limit the plan with bounds"
+        ) from error
+
+
 def settle(instance: object, **checks: Check) -> None:
     """Replace the named fields of a frozen dataclass with their checked values."""
     for name, check in checks.items():

@@ -62,7 +62,7 @@ def continuous(name: str, source: Any, otherwise: str = "") -> Distribution:
         )
     lower, upper = source.support()
     if np.ndim(lower) or np.ndim(upper):
-        raise TypeError(f"{name} must be one distribution, not an array of them")
+        raise TypeError(f"{name} must be one distribution: only offplan.Weibull takes arrays")
     if not lower < upper:
         raise ValueError(f"{name} has parameters that SciPy does not accept")
     functions = (_quiet(getattr(source, method)) for method in methods)

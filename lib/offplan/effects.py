@@ -4,7 +4,7 @@ Each parameter is a number, a function of the PM's number k = 1, 2, …, or a Sy
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from itertools import repeat
 from typing import Any, ClassVar, NamedTuple, Self
@@ -63,7 +63,11 @@ class Effect(ABC):
 
     def _at(self, k: int) -> Self:
         values = {name: getattr(self, name) for name in self._checks}
-        fixed = {name: value(k) for name, value in values.items() if callable(value)}
+        fixed = {
+            name: arguments.for_pm(name, value, k)
+            for name, value in values.items()
+            if callable(value)
+        }
         return replace(self, **fixed) if fixed else self  # type: ignore[type-var]
 
 
@@ -73,6 +77,23 @@ def stages(effects: Iterable[Effect], intervals: Iterable[Any], baseline: Hazard
     for k, (interval, effect) in enumerate(zip(intervals, effects, strict=False), start=1):
         found.append(effect._at(k).after(found[-1], interval, baseline))
     return found
+
+
+def stages_in_bulk(
+    effects: Sequence[Effect], intervals: Iterable[Any], baseline: Hazard
+) -> list[Stage]:
+    """`stages` with one call of `baseline`, which can be slow. No age depends on a hazard."""
+    ages: list[Any] = []
+
+    def note(age: Any) -> int:
+        ages.append(age)
+        return 0
+
+    found = stages(effects, intervals, note)
+    if not ages:
+        return found
+    hazards = iter(baseline(np.array(np.broadcast_arrays(*ages))))
+    return stages(effects, intervals, lambda _: next(hazards))
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,8 @@ class HazardFactors:
         while known.size < count and 1 / _OUT_OF_RANGE < known[-1] < _OUT_OF_RANGE:
             numbers = range(known.size, min(count, 2 * known.size + 32))
             if callable(self.given):
-                factors = arguments.positive("hazard_factor", [self.given(j) for j in numbers])
+                given = [arguments.for_pm("hazard_factor", self.given, j) for j in numbers]
+                factors = arguments.positive("hazard_factor", given)
             else:
                 factors = np.full(len(numbers), self.given)
             if factors.ndim > 1:

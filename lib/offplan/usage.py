@@ -47,7 +47,7 @@ class Customers:
         """How fast each customer's product ages, per unit of the schedule's own time."""
         even = self.usage_limit / self.age_limit
         rates, weights = _rates(self.usage_rate, even)
-        paces = (rates / self.nominal_rate) ** self.acceleration * even / np.maximum(rates, even)
+        paces = (rates / self.nominal_rate) ** self.acceleration / np.maximum(rates / even, 1)
         return Rule(paces[weights > 0], weights[weights > 0])
 
     @cached_property

@@ -139,6 +139,24 @@ def test_a_bathtub_hazard_and_a_bounded_life():
         assert best.cost <= model.cost(nearby).min()
 
 
+@pytest.mark.parametrize("life", [op.Weibull(3, 10), stats.gamma(4, scale=2.5)])
+def test_canfields_best_plan_can_lie_on_its_kink(life):
+    model = policy(op.Canfield(2), life)
+    on_the_kink = min(model.cost([2] * n + [last]) for n in range(30) for last in range(8, 30, 2))
+    assert model.optimize().cost <= on_the_kink
+
+
+def test_free_pms():
+    assert policy(op.NakagawaHazard(1.2), pm=0).optimize().status == "not_attained"
+    with pytest.raises(ValueError, match="periods: the best plan has over"):
+        policy(op.Malik(0.4), pm=0).optimize()
+
+
+def test_a_function_that_would_overflow_is_not_followed_so_far():
+    model = policy(op.NakagawaHazard(lambda k: 1.1**k))
+    assert model.optimize().cost == pytest.approx(model.optimize(bounds={"periods": (1, 30)}).cost)
+
+
 def test_bounds_and_a_sequence_that_runs_out():
     assert policy([op.HybridEffect(1.01)] * 2).optimize().status == "at_bound"
     for effect in (op.HybridEffect(1.2), op.Malik(0.3)):
@@ -154,6 +172,17 @@ def test_bounds_and_a_sequence_that_runs_out():
         ("age_kept", lambda: op.Malik(40)),
         ("age_kept", lambda: policy(op.Malik(lambda k: k)).cost([1, 1, 1])),
         ("hazard_factor", lambda: op.HybridEffect(0)),
+        ("age_kept", lambda: policy(op.Malik(lambda k: [0.1, 0.2][k - 1])).optimize()),
+        (
+            "life",
+            lambda: policy(op.HybridEffect(2), stats.uniform()).optimize(
+                bounds={"intervals": (2, 3)}
+            ),
+        ),
+        (
+            "life",
+            lambda: policy(op.Malik(0.5), stats.uniform()).optimize(bounds={"intervals": (2, 3)}),
+        ),
         ("kind", lambda: op.Kijima(0.5, kind=3)),
         ("intervals", lambda: policy(op.Malik(0.5)).cost([0, 0])),
         ("intervals", lambda: policy(op.Malik(0.5)).cost([1, -1])),

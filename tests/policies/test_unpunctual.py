@@ -142,6 +142,14 @@ def test_perfect_pm_puts_off_the_replacement_for_ever(hazard_factor):
     assert policy.cost(**best.plan) == pytest.approx(best.cost)
 
 
+@pytest.mark.parametrize(("deviation", "mean_period"), [(None, 5), (stats.uniform(0, 0.7), 4.65)])
+def test_periods_too_short_for_a_failure_can_go_on_for_ever(deviation, mean_period):
+    policy = model_a(stats.weibull_min(2, 5, 0.5), hazard_factor=1.2, deviation=deviation)
+    best = policy.optimize()
+    assert (best.status, best.cost) == ("not_attained", pytest.approx(1 / mean_period))
+    assert policy.cost(**best.plan) == best.cost
+
+
 @pytest.mark.parametrize(
     ("deviation", "most"), [(stats.uniform(8, 1), 5), (stats.uniform(0, 5), 10), ([-20, 20], 1)]
 )
@@ -165,6 +173,7 @@ def test_visits_may_not_overlap(deviation, most):
         ("periods", lambda: model_a().cost(10, 1e12)),
         ("hazard_factor", lambda: model_a(hazard_factor=lambda j: -j)),
         ("hazard_factor", lambda: model_b(hazard_factor=[1.1, 1.2])),
+        ("life", lambda: model_a(stats.uniform(0, 10), deviation=[0, 11]).optimize()),
         ("horizon", lambda: model_b(horizon=np.inf)),
         ("visits", lambda: model_b().cost(1.5)),
         ("visits", lambda: model_b(deviation=[0, 5]).optimize(visits=30)),

@@ -73,6 +73,13 @@ def test_the_search_is_global_and_simulation_agrees(life, deviation):
     assert abs(estimate.mean - model.cost(3, 3)) < 4 * estimate.standard_error
 
 
+def test_usage_can_be_unlimited():
+    unlimited = policy(usage_limit=np.inf)
+    assert unlimited.cost(3, 3) == pytest.approx(policy(usage_limit=1e4).cost(3, 3), rel=1e-12)
+    estimate = unlimited.simulate(3, 3, rng=0)
+    assert abs(estimate.mean - unlimited.cost(3, 3)) < 4 * estimate.standard_error
+
+
 def test_statuses():
     assert policy(op.Weibull(0.9, 3)).optimize().status == "no_maintenance"
     assert policy(repair_cost=0).optimize().plan == {"visits": 0, "level": 0}

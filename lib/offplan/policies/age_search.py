@@ -50,7 +50,7 @@ def _by_iteration(policy: "AgeReplacement", allowed: Range) -> Optimum:
     # The root when few parts fail before it, but no later than a few lifetimes.
     failures = (policy.preventive_cost / extra + p) / ((1 - p) * (life.shape - 1))
     is_free = pays & (failures == 0)
-    failures = np.minimum(np.maximum(failures, 1e-30 * is_free), 2)
+    failures = np.minimum(np.maximum(failures, 1e-60 * is_free), 2)
 
     def within(age: Any) -> Array:
         return np.minimum(np.maximum(np.where(pays, age, np.inf), allowed.lower), allowed.upper)

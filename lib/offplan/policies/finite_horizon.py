@@ -13,7 +13,7 @@ from offplan.hazard_factors import as_factors
 from offplan.lifetimes import as_lifetime
 from offplan.policies.calendar import best_count, checked_visits, most_visits
 from offplan.policies.formula import Formula
-from offplan.policies.search import MAX_VISITS, Bounds, count_range, ranges
+from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Bounds, count_range, ranges
 from offplan.results import Estimate, Optimum, Status
 from offplan.simulation.repairs import simulate_finite_horizon_pm
 
@@ -79,7 +79,7 @@ class FiniteHorizonPM:
         if best.status == Status.NOT_ATTAINED:
             return Optimum({"visits": best.visits}, self._cost_of_endless_visits(), best.status)
         if best.cost == np.inf:
-            raise ValueError("life ends within a period of every plan, so repairs are endless")
+            raise ValueError(ENDLESS_REPAIRS)
         return Optimum({"visits": best.visits}, best.cost, best.status)
 
     def simulate(self, visits: int, *, cycles: int = 200_000, rng: Any = None) -> Estimate:

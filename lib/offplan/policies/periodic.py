@@ -119,11 +119,11 @@ class PeriodicPM:
             "mu_y": self.deviation.mean,
             "N": periods,
             "T": times,
-            "factors": periods * mean_factor,
+            "factors": np.where(repairs > 0, periods * mean_factor, 0),
             "repairs": np.where(self.repair_cost * mean_factor > 0, repairs, 0),
         }
 
-    @np.errstate(over="ignore", invalid="ignore")
+    @np.errstate(all="ignore")
     def _rate(self, times: Array, periods: Array, mean_factor: Array) -> Array:
         rate = np.nan_to_num(
             RATE(**self._ingredients(times, periods, mean_factor)), nan=np.inf, posinf=np.inf

@@ -8,7 +8,7 @@ import numpy as np
 from offplan.hazards import telling_ages
 from offplan.numerics import Array
 from offplan.numerics.roots import bracketed_roots
-from offplan.policies.search import MAX_VISITS, Range
+from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range
 from offplan.results import Optimum, Status
 
 if TYPE_CHECKING:
@@ -43,8 +43,12 @@ def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
 
     if number.upper > MAX_VISITS:
         limit = policy.hazard_factor.limit(MAX_VISITS)
-        if limit is not None and limit < np.inf:
-            found, costs = _best_intervals(policy, times, np.full(1, np.inf), np.full(1, limit))
+        if limit is not None and (limit < np.inf or policy.life.support[0] > 0):
+            # If the factors grow without limit, only a period too short for any failure can last.
+            safe = np.clip(_longest_safe(policy), *times)
+            allowed_for_ever = times if limit < np.inf else Range(safe, safe)
+            for_ever = np.full(1, np.inf), np.full(1, limit)
+            found, costs = _best_intervals(policy, allowed_for_ever, *for_ever)
             if costs[0] < cost * (1 - _TIE):
                 plan = {"interval": float(found[0]), "periods": np.inf}
                 return Optimum(plan, float(costs[0]), Status.NOT_ATTAINED)
@@ -53,6 +57,8 @@ def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
                 f"periods: the best plan has over {MAX_VISITS:,}; limit them with bounds"
             )
 
+    if cost == np.inf:
+        raise ValueError(ENDLESS_REPAIRS)
     on_a_bound = periods == number.upper or periods == least > 1
     if time == np.inf:
         status = Status.NO_MAINTENANCE
@@ -61,6 +67,11 @@ def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
     else:
         status = Status.OPTIMAL
     return Optimum({"interval": time, "periods": int(periods)}, policy.cost(time, periods), status)
+
+
+def _longest_safe(policy: "PeriodicPM") -> float:
+    first_failure, latest = policy.life.support[0], policy.deviation.upper
+    return first_failure - latest - 1e-15 * (first_failure + abs(latest)) * (latest != 0)
 
 
 def _best_intervals(

@@ -12,6 +12,7 @@ from offplan.results import Optimum, Status
 
 Bounds = Mapping[str, tuple[float, float]]
 MAX_VISITS = 10_000
+ENDLESS_REPAIRS = "life ends within a period of every plan allowed, so repairs are endless"
 
 
 class Range(NamedTuple):
@@ -47,7 +48,7 @@ def _range(name: str, fixed: Any, pair: Any) -> Range:
         return Range(value, value)
     ends = arguments.zero_to_infinite(f"bounds[{name!r}]", pair)
     if ends.shape != (2,) or ends[0] > ends[1]:
-        raise ValueError(f"bounds[{name!r}] must be (lower, upper), lower first, not {pair!r}")
+        raise ValueError(f"bounds[{name!r}] must be two single numbers, lower first, not {pair!r}")
     return Range(*ends.tolist())
 
 

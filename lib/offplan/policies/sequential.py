@@ -9,7 +9,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from offplan import arguments
-from offplan.effects import Canfield, Effect, Stage, stages
+from offplan.effects import Canfield, Effect, Stage, stages_in_bulk
 from offplan.hazards import mean_hazard, wears_out
 from offplan.lifetimes import as_lifetime
 from offplan.numerics import Array
@@ -147,7 +147,7 @@ class SequentialPM:
     def _stages(self, plans: Array) -> Stage:
         """Every stage's coefficients, laid out like `plans`: a row for each interval."""
         rows = plans[:-1].tolist() if plans.ndim == 1 else plans[:-1]
-        found = stages(self._effects(len(rows)), rows, self._baseline)
+        found = stages_in_bulk(self._effects(len(rows)), rows, self._baseline)
         if plans.ndim == 1:
             return Stage(*np.array(found, dtype=float).T)
         table = np.empty((4, *plans.shape))

@@ -9,12 +9,12 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from offplan.effects import Stage
 from offplan.hazards import FAR, ages_at_hazard, telling_ages, wears_out
 from offplan.numerics import Array, Function
-from offplan.policies.search import MAX_VISITS, Range
+from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range
+from offplan.policies.sequential_tuning import best_intervals
 from offplan.results import Optimum, Status
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 MAX_TUNED_PERIODS = 200
 _TIE = 1e-9
+_REACHES = (32, 256, 2048, MAX_VISITS)
 
 
 class Found(NamedTuple):
@@ -45,6 +46,8 @@ def search(policy: "SequentialPM", each: Range, number: Range) -> Optimum:
         policy, each, least, int(min(number.upper, limit)), number.upper > limit
     )
     periods = best.intervals.size
+    if best.cost >= 1e300:
+        raise ValueError(ENDLESS_REPAIRS)
     if for_ever < best.cost * (1 + _TIE) and (periods > 16 or for_ever < best.cost * (1 - _TIE)):
         return Optimum({"intervals": best.intervals}, for_ever, Status.NOT_ATTAINED)
     if periods == limit < number.upper:
@@ -52,8 +55,11 @@ def search(policy: "SequentialPM", each: Range, number: Range) -> Optimum:
 
     ends = [end for end in each if 0 < end < np.inf and not each.is_fixed]
     on_a_bound = periods == number.upper or periods == least > 1
+    is_free = policy.preventive_cost == 0 and number.upper == np.inf
     if best.intervals[-1] == np.inf:
         status = Status.NO_MAINTENANCE if periods == least else Status.NOT_ATTAINED
+    elif is_free and 0 < best.intervals[-1] < 1e-6 * best.intervals[0]:
+        status = Status.NOT_ATTAINED  # Each further PM gains something, too little to show.
     elif np.isin(best.intervals, ends).any() or (on_a_bound and not number.is_fixed):
         status = Status.AT_BOUND
     else:
@@ -66,7 +72,7 @@ def _by_root(
 ) -> tuple[Found, float]:
     """The best plan, and the rate of PMs for ever if their number is unlimited."""
     for_ever, scale = np.inf, None
-    for reach in sorted({min(max(size, least), most) for size in (32, 256, 2048, MAX_VISITS)}):
+    for reach in sorted({min(max(size, least), most) for size in _REACHES}):
         stage = _usable(policy._stages(np.zeros(reach)), least)
         best = _solve(policy, stage, each, least)
         size = stage.factor.size
@@ -108,7 +114,10 @@ def _final_stage(policy: "SequentialPM") -> Stage:
             a, alpha, beta, b = a * a, alpha * alpha, beta + alpha * beta, a * b + b
         if np.isfinite([a, alpha, beta, b]).all():
             return Stage(*np.array([[a], [max(alpha, 1e-300)], [beta], [b]]))
-    return Stage(*(part[-1:] for part in _usable(policy._stages(np.zeros(MAX_VISITS)), 1)))
+    for reach in _REACHES:
+        if (stage := _usable(policy._stages(np.zeros(reach)), 1)).factor.size < reach:
+            break
+    return Stage(*(part[-1:] for part in stage))
 
 
 @np.errstate(all="ignore")
@@ -162,11 +171,9 @@ def _or_endless(
 def _steady_rate(policy: "SequentialPM", stage: Stage, each: Range) -> float:
     """The best rate if every period is in the one given stage, and the replacement never comes."""
     if each.upper == np.inf and (stage.factor[0] == 0 or stage.pace[0] <= 1e-300):
-        return (
-            float(policy.repair_cost * stage.hazard(policy._baseline, 0)[0])
-            if stage.factor[0]
-            else policy.repair_cost * float(stage.shift[0])
-        )
+        # The hazard is flat, so the periods are as long as we please and their PMs cost nothing.
+        flat = stage.hazard(policy._baseline, 0) if stage.factor[0] else stage.shift
+        return policy.repair_cost * float(flat[0])
 
     def rate(lengths: Array) -> Array:
         return _per_period(policy, policy._repairs(stage, lengths), lengths)
@@ -180,11 +187,12 @@ def _per_period(policy: "SequentialPM", repairs: Array, lengths: Array) -> Array
 
 def _lowest(policy: "SequentialPM", rate: Function, each: Range) -> float:
     """The minimum of a rate over one length, on ever finer grids."""
-    grid = np.unique(np.clip(telling_ages(policy.life), *each))
-    for _ in range(5):
+    ages = telling_ages(policy.life)
+    grid = np.unique(np.clip([*ages[:: 1 + ages.size // 100], ages[-1]], *each))
+    for _ in range(7):
         rates = np.nan_to_num(rate(grid), nan=np.inf)
         at = int(rates.argmin())
-        grid = np.geomspace(grid[max(at - 1, 0)], grid[min(at + 1, grid.size - 1)], 101)
+        grid = np.geomspace(grid[max(at - 1, 0)], grid[min(at + 1, grid.size - 1)], 33)
     return float(rates[at])
 
 
@@ -192,62 +200,29 @@ def _lowest(policy: "SequentialPM", rate: Function, each: Range) -> float:
 def _by_tuning(
     policy: "SequentialPM", each: Range, least: int, most: int, unlimited: bool
 ) -> tuple[Found, float]:
-    grid = np.unique(np.clip(telling_ages(policy.life), *each))
-
     @cache
     def tuned(periods: int) -> Found:
-        equal = grid
-        for _ in range(2):
-            at = int(np.nan_to_num(policy._cost(np.tile(equal, (periods, 1))), nan=np.inf).argmin())
-            length = equal[at]
-            equal = np.geomspace(equal[max(at - 1, 0)], equal[min(at + 1, equal.size - 1)], 41)
-        return _tune(policy, np.full(periods, length), each)
+        return Found(*best_intervals(policy, periods, each))
 
     def cheapest(numbers: list[int]) -> int:
         lowest = min(tuned(n).cost for n in numbers)
         return next(n for n in numbers if tuned(n).cost <= lowest * (1 + _TIE))
 
-    ladder = np.unique(np.geomspace(least, most, 12).round().astype(int)).tolist()
+    for_ever = _periodic_for_ever(policy, each, tuned(least).cost) if unlimited else np.inf
+    ladder: list[int] = []
+    for rung in np.unique(np.geomspace(least, most, 12).round().astype(int)).tolist():
+        # Once the best lies well behind, only the far end can still beat it.
+        is_past = len(ladder) > 3 and 3 * cheapest(ladder) < ladder[-1]
+        if not is_past or (rung == most and (not unlimited or for_ever < np.inf)):
+            ladder.append(rung)
     while True:
-        at = ladder.index(cheapest(ladder))
-        left, centre, right = (
-            ladder[max(at - 1, 0)],
-            ladder[at],
-            ladder[min(at + 1, len(ladder) - 1)],
-        )
+        at = ladder.index(centre := cheapest(ladder))
+        left, right = ladder[max(at - 1, 0)], ladder[min(at + 1, len(ladder) - 1)]
         if max(centre - left, right - centre) <= 1 or (unlimited and centre == most):
             break
         ladder = sorted({left, (left + centre) // 2, centre, (centre + right + 1) // 2, right})
     rates = policy._endless_rate(policy._stages(np.full(most, each.lower)))
-    best = _or_endless(policy, tuned(centre), each, least, rates)
-    return best, _periodic_for_ever(policy, each, tuned(least).cost) if unlimited else np.inf
-
-
-def _tune(policy: "SequentialPM", start: Array, each: Range) -> Found:
-    unit, scale, step = start[0], float(policy._cost(start)), 1e-6
-    if each.is_fixed or not 0 < scale < np.inf:
-        return Found(start, scale)
-    moves = step * np.eye(start.size)
-
-    def cost_and_slope(point: Array) -> tuple[float, Array]:
-        here = point[:, None]
-        plans = np.hstack([here, here + moves, np.maximum(here - moves, 0)])
-        costs = np.nan_to_num(policy._cost(unit * plans) / scale, nan=1e6, posinf=1e6)
-        up, down = np.split(costs[1:], 2)
-        return start.size * costs[0], start.size * (up - down) / (step + np.minimum(point, step))
-
-    found = optimize.minimize(
-        cost_and_slope,
-        np.ones(start.size),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(each.lower / unit, each.upper / unit)] * start.size,
-        options={"ftol": 1e-14, "gtol": 1e-8, "maxiter": 60 if start.size > 50 else 500},
-    )
-    plan = np.clip(unit * found.x, *each)
-    for end in each:
-        plan[np.isclose(plan, end, rtol=1e-12, atol=0)] = end
-    return Found(plan, float(policy._cost(plan)))
+    return _or_endless(policy, tuned(centre), each, least, rates), for_ever
 
 
 def _periodic_for_ever(policy: "SequentialPM", each: Range, scale: float) -> float:
@@ -262,4 +237,5 @@ def _periodic_for_ever(policy: "SequentialPM", each: Range, scale: float) -> flo
         return _lowest(policy, rate, each)
 
     earlier, later = at(1000), at(2000)
-    return later if abs(later - earlier) < 1e-6 * scale else np.inf
+    vanishes = later <= earlier < 1e-6 * scale
+    return later if vanishes or abs(later - earlier) <= 1e-6 * later else np.inf

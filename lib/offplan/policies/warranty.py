@@ -57,7 +57,8 @@ class WarrantyPM:
         object.__setattr__(self, "usage_rate", as_usage_rate(self.usage_rate))
         object.__setattr__(self, "deviation", as_deviation(self.deviation))
         check = arguments.positive
-        arguments.settle(self, age_limit=check, usage_limit=check, nominal_rate=check)
+        arguments.settle(self, age_limit=check, nominal_rate=check)
+        arguments.settle(self, usage_limit=arguments.positive_or_infinite)
         check = arguments.non_negative
         arguments.settle(self, acceleration=check, repair_cost=check)
         costs = arguments.non_negative("level_costs", self.level_costs)

@@ -102,7 +102,7 @@ def simulate_warranty_pm(
         rate = policy.usage_rate.ppf(generator.random(size))
         speed = (rate / policy.nominal_rate) ** policy.acceleration
         # A heavy user reaches each visit, and the warranty's end, by usage and so sooner.
-        hurry = policy.usage_limit / np.maximum(rate * policy.age_limit, policy.usage_limit)
+        hurry = 1 / np.maximum(rate * policy.age_limit / policy.usage_limit, 1)
         cost = np.full(size, visits * policy.level_costs[level])
         last, virtual_age = np.zeros((2, size))
         for j in range(1, visits + 2):
