@@ -139,7 +139,7 @@ def test_a_bathtub_hazard_and_a_bounded_life():
         assert best.cost <= model.cost(nearby).min()
 
 
-@pytest.mark.parametrize("life", [op.Weibull(3, 10), stats.gamma(4, scale=2.5)])
+@pytest.mark.parametrize("life", [op.Weibull(3, 10), stats.weibull_min(3, scale=10)])
 def test_canfields_best_plan_can_lie_on_its_kink(life):
     model = policy(op.Canfield(2), life)
     on_the_kink = min(model.cost([2] * n + [last]) for n in range(30) for last in range(8, 30, 2))
