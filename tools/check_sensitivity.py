@@ -30,9 +30,9 @@ FORMULAS = [
     Fault(
         "defaulting",
         "policies/age.py",
-        "c_p * (1 - p) * S",
-        "c_p * S",
-        {"derivation": "Equation 1", "reproduction": "Section 3.4"},
+        "p * mu",
+        "2 * p * mu",
+        {"derivation": "Equation 1", "reproduction": "Figure 1"},
     ),
     Fault(
         "unavailability",
@@ -44,8 +44,8 @@ FORMULAS = [
     Fault(
         "pm_models",
         "policies/sequential.py",
-        "(N - 1) * c_p",
-        "(N + 9) * c_p",
+        "B(k) * t(k)",
+        "2 * B(k) * t(k)",
         {"costs": "Equation 16", "reproduction": "Table I"},
     ),
     Fault(

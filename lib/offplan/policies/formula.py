@@ -17,7 +17,10 @@ class Formula:
     @cached_property
     def _function(self) -> Callable[..., Any]:
         named = {part: sp.Symbol(name) for name, part in self._ingredients.items()}
-        return sp.lambdify(list(named.values()), self.expression.xreplace(named), "numpy")
+        expression = self.expression.xreplace(named)
+        if missing := expression.free_symbols - set(named.values()):
+            raise TypeError(f"the formula has no ingredient for {missing}")
+        return sp.lambdify(list(named.values()), expression, "numpy")
 
     def __call__(self, **values: Any) -> Any:
         return self._function(**values)
