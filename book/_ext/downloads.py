@@ -6,6 +6,7 @@
 import posixpath
 import zipfile
 from collections.abc import Iterator
+from functools import cache
 from html import escape
 from pathlib import Path
 
@@ -32,6 +33,11 @@ class Downloads(SphinxDirective):
             f'<p><a href="{archive}" download>All the notebooks, in one archive</a><!--pdf--></p>'
         )
         return [nodes.raw("", html, format="html")]
+
+
+@cache
+def home_of(app: Sphinx) -> Repository | None:
+    return repository.find(Path(app.srcdir))
 
 
 def source_of(app: Sphinx, page: str) -> str:
@@ -83,6 +89,7 @@ def known_about(app: Sphinx, page: str, home: Repository | None, in_archive: boo
     return Known(values, citations(app), equations, link, ledger)
 
 
+@cache
 def citations(app: Sphinx) -> dict[str, str]:
     found = {}
     for key, entry in parse_file(Path(app.srcdir, app.config.bibtex_bibfiles[0])).entries.items():
@@ -95,7 +102,7 @@ def citations(app: Sphinx) -> dict[str, str]:
 def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     if error is not None:
         return
-    home = repository.find(Path(app.srcdir))
+    home = home_of(app)
     with zipfile.ZipFile(Path(app.outdir, ARCHIVE), "w", zipfile.ZIP_DEFLATED) as archive:
         for page in app.env.collect_relations():
             source = source_of(app, page)
@@ -110,7 +117,7 @@ def write_notebooks(app: Sphinx, error: Exception | None) -> None:
 
 
 def add_links(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    source, home = source_of(app, page), repository.find(Path(app.srcdir))
+    source, home = source_of(app, page), home_of(app)
     links = []
     elsewhere: dict[str, str] = {}
     if "```{code-cell}" in source:

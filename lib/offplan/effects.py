@@ -150,9 +150,7 @@ class AsGoodAsNew(Effect):
     def after(self, stage: Stage, interval: Any, baseline: Hazard) -> Stage:
         return Stage()
 
-    @property
-    def _ignores_schedule(self) -> bool:
-        return True
+    _ignores_schedule = True
 
 
 @dataclass(frozen=True)
@@ -196,9 +194,7 @@ class NakagawaHazard(Effect):
         factor = self.hazard_factor
         return stage._replace(factor=factor * stage.factor, shift=factor * stage.shift)
 
-    @property
-    def _ignores_schedule(self) -> bool:
-        return True
+    _ignores_schedule = True
 
 
 @dataclass(frozen=True)
@@ -257,6 +253,4 @@ class GeometricProcess(Effect):
         ratio = self.ratio
         return Stage(ratio * stage.factor, ratio * stage.pace, stage.age, ratio * stage.shift)
 
-    @property
-    def _ignores_schedule(self) -> bool:
-        return True
+    _ignores_schedule = True

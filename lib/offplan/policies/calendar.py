@@ -8,7 +8,7 @@ import numpy as np
 from offplan import arguments
 from offplan.deviations import Deviation
 from offplan.numerics import Array
-from offplan.policies.search import MAX_VISITS, Range
+from offplan.policies.search import MAX_VISITS, Range, past_the_limit
 from offplan.results import Status
 
 
@@ -58,9 +58,7 @@ def best_count(
             lowest, best = total, visits
     if best == MAX_VISITS < number.upper:
         if price:
-            raise ValueError(
-                f"visits: the best plan has over {MAX_VISITS:,}; limit them with bounds"
-            )
+            raise past_the_limit("visits")
         return Count(lowest, best, Status.NOT_ATTAINED)
     if best == 0:
         return Count(lowest, 0, Status.NO_MAINTENANCE)

@@ -13,7 +13,14 @@ from offplan.hazard_factors import as_factors
 from offplan.lifetimes import as_lifetime
 from offplan.policies.calendar import best_count, checked_visits, most_visits
 from offplan.policies.formula import Formula
-from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Bounds, count_range, ranges
+from offplan.policies.search import (
+    ENDLESS_REPAIRS,
+    MAX_VISITS,
+    Bounds,
+    count_range,
+    past_the_limit,
+    ranges,
+)
 from offplan.results import Estimate, Optimum, Status
 from offplan.simulation.repairs import simulate_finite_horizon_pm
 
@@ -115,7 +122,5 @@ class FiniteHorizonPM:
     def _cost_of_endless_visits(self) -> float:
         factor = self.hazard_factor.limit(MAX_VISITS)
         if factor is None or factor == np.inf or self.deviation.lower < self.deviation.upper:
-            raise ValueError(
-                f"visits: the best plan has over {MAX_VISITS:,}; limit them with bounds"
-            )
+            raise past_the_limit("visits")
         return self.repair_cost * self.horizon * factor * self.life.hazard(0) if factor else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from offplan.hazards import telling_ages
 from offplan.numerics import Array
 from offplan.numerics.roots import bracketed_roots
-from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range
+from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range, past_the_limit
 from offplan.results import Optimum, Status
 
 if TYPE_CHECKING:
@@ -53,9 +53,7 @@ def search(policy: "PeriodicPM", allowed: Range, number: Range) -> Optimum:
                 plan = {"interval": float(found[0]), "periods": np.inf}
                 return Optimum(plan, float(costs[0]), Status.NOT_ATTAINED)
         if periods == MAX_VISITS:
-            raise ValueError(
-                f"periods: the best plan has over {MAX_VISITS:,}; limit them with bounds"
-            )
+            raise past_the_limit("periods")
 
     if cost == np.inf:
         raise ValueError(ENDLESS_REPAIRS)

@@ -52,6 +52,10 @@ def _range(name: str, fixed: Any, pair: Any) -> Range:
     return Range(*ends.tolist())
 
 
+def past_the_limit(name: str, limit: int = MAX_VISITS) -> ValueError:
+    return ValueError(f"{name}: the best plan has over {limit:,}; limit them with bounds")
+
+
 def count_range(name: str, given: Range, least: int, most: float = np.inf) -> Range:
     """The whole numbers of `given` that lie from `least` to `most`."""
     if given.is_fixed:

@@ -1,7 +1,6 @@
 """Imperfect PM at unequal intervals, with minimal repair in between (Wu and Zuo, 2010)."""
 
 from dataclasses import KW_ONLY, dataclass
-from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from offplan import arguments
 from offplan.effects import Canfield, Effect, Stage, stages_in_bulk
-from offplan.hazards import mean_hazard, wears_out
+from offplan.hazards import final_hazard, mean_hazard, wears_out
 from offplan.lifetimes import as_lifetime
 from offplan.numerics import Array
 from offplan.policies.formula import Formula
@@ -138,7 +137,7 @@ class SequentialPM:
     def _effects(self, number: int) -> list[Effect]:
         """The effects of the first PMs, with numbers in place of functions."""
         known = self.__dict__.setdefault("_known_effects", [])
-        for pm in islice(count(len(known) + 1), max(number - len(known), 0)):
+        for pm in range(len(known) + 1, number + 1):
             effect = self.effect[pm - 1] if isinstance(self.effect, tuple) else self.effect
             known.append(effect._at(pm))
         return known[:number]
@@ -175,8 +174,7 @@ class SequentialPM:
     @np.errstate(all="ignore")
     def _endless_rate(self, stage: Stage) -> Array:
         """The rate when a stage lasts for ever, so that nothing before it counts."""
-        final = mean_hazard(self.life, np.zeros(1), np.full(1, np.inf))[0]
-        repairs = REPAIRS(A=stage.factor, B=stage.shift, t=1, baseline=final)
+        repairs = REPAIRS(A=stage.factor, B=stage.shift, t=1, baseline=final_hazard(self.life))
         rate = self.repair_cost * np.nan_to_num(repairs, nan=np.inf, posinf=np.inf)
         return rate if self.repair_cost else np.zeros(np.shape(rate))
 

@@ -13,7 +13,7 @@ import numpy as np
 from offplan.effects import Stage
 from offplan.hazards import FAR, ages_at_hazard, telling_ages, wears_out
 from offplan.numerics import Array, Function
-from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range
+from offplan.policies.search import ENDLESS_REPAIRS, MAX_VISITS, Range, past_the_limit
 from offplan.policies.sequential_tuning import best_intervals
 from offplan.results import Optimum, Status
 
@@ -51,7 +51,7 @@ def search(policy: "SequentialPM", each: Range, number: Range) -> Optimum:
     if for_ever < best.cost * (1 + _TIE) and (periods > 16 or for_ever < best.cost * (1 - _TIE)):
         return Optimum({"intervals": best.intervals}, for_ever, Status.NOT_ATTAINED)
     if periods == limit < number.upper:
-        raise ValueError(f"periods: the best plan has over {limit:,}; limit them with bounds")
+        raise past_the_limit("periods", limit)
 
     ends = [end for end in each if 0 < end < np.inf and not each.is_fixed]
     on_a_bound = periods == number.upper or periods == least > 1

@@ -95,7 +95,7 @@ class WarrantyPM:
 
         best, chosen = Count(np.inf, 0, Status.OPTIMAL), 0
         for each in range(int(levels.lower), int(levels.upper) + 1):
-            floor = self._cost_of_endless_visits(each) if self._wears_out else 0
+            floor = self._cost_of_endless_visits(each) if wears_out(self.life) else 0
             if self.level_age_factors[each] == 1:
                 floor = self._cost(0, each)
             price, cost = self.level_costs[each], partial(self._cost, level=each)
@@ -128,10 +128,6 @@ class WarrantyPM:
             self.nominal_rate,
             self.acceleration,
         )
-
-    @cached_property
-    def _wears_out(self) -> bool:
-        return wears_out(self.life)
 
     def _cost_of_endless_visits(self, level: int) -> float:
         """The cost of repairs if the virtual age is always δ times the age."""
